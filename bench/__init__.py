@@ -1,0 +1,33 @@
+"""bpbench: how good is a cuffless blood-pressure method on people it has never seen?
+
+The names in `__all__` are the whole public Python surface. They load on first use, so `import bench` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bench.audit.predictions import audit_predictions
+    from bench.features.extraction import extract
+    from bench.scoring.metrics import score
+    from bench.signals.fiducials import ecg_fiducials, ppg_fiducials
+
+__all__ = ["audit_predictions", "ecg_fiducials", "extract", "ppg_fiducials", "score"]
+
+_HOMES = {
+    "audit_predictions": "bench.audit.predictions",
+    "ecg_fiducials": "bench.signals.fiducials",
+    "extract": "bench.features.extraction",
+    "ppg_fiducials": "bench.signals.fiducials",
+    "score": "bench.scoring.metrics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bench' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

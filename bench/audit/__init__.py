@@ -1,0 +1,1 @@
+"""Leakage checks on a table of predictions, a cohort or a paper's figures."""

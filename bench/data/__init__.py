@@ -1,0 +1,1 @@
+"""Files to batches of segments: one reader per format, downloads and the simulator."""

@@ -1,0 +1,1 @@
+"""Estimators, selectors and tuning. Nothing here knows of files or MLflow."""

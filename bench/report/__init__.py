@@ -1,0 +1,1 @@
+"""The leaderboard, figures and HTML page, from tracked runs alone."""

@@ -1,0 +1,1 @@
+"""Splits, metrics, standards and intervals: pure functions of tables."""

@@ -1,0 +1,1 @@
+"""Arrays to beats and fiducial points."""

@@ -1,0 +1,1 @@
+"""Tables as people save them: one reader and one writer for every stage."""
