@@ -1,0 +1,2 @@
+name: none
+tuner: null
