@@ -1,0 +1,99 @@
+"""Paired comparisons of two sets of predictions, and the correction for making many."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from bench.errors import InputError
+from bench.scoring.bootstrap import Bootstrap
+from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides
+from bench.types import Array, Index
+
+
+@dataclass(frozen=True)
+class Paired:
+    """The MAE of a minus, and over, the MAE of b, with 95% intervals. NaN where too little is shared to tell."""
+
+    difference: float
+    difference_lo: float
+    difference_hi: float
+    ratio: float
+    ratio_lo: float
+    ratio_hi: float
+    p_value: float  # two-sided, for the difference, uncorrected
+    n_segments: int
+    n_clusters: int
+
+
+@dataclass(frozen=True)
+class ClusterErrors:
+    """One table's absolute errors for one target: an entry per scored segment, in the order of `key`."""
+
+    key: NDArray[np.uint64]  # a hash of what identifies the segment
+    error: Array
+    cluster: Index
+
+
+def paired(a: pd.DataFrame, b: pd.DataFrame, target: str, *, seed: int = 0) -> Paired:
+    """Compare two predictions tables on the test segments that they share, resampling clusters."""
+    shared = [column for column in a.columns if column in b.columns or column not in ("record", "segment")]
+    return paired_errors(cluster_errors(a[shared], target), cluster_errors(b.filter(shared), target), seed=seed)
+
+
+def cluster_errors(predictions: pd.DataFrame, target: str) -> ClusterErrors:
+    """The part of a comparison that depends on one table alone. Keep it to compare that table many times.
+
+    Segments are matched by subject, record and segment; with no `segment`, by reference value and then row order.
+    A segment that was tested several times counts once, with its mean error.
+    """
+    reference = f"{target}_true"
+    if missing := [name for name in ("subject", reference, f"{target}_pred") if name not in predictions]:
+        raise InputError(f"a paired comparison needs the column {missing[0]} in both tables. Add it.")
+    error = np.abs(numbers(predictions, f"{target}_pred") - numbers(predictions, reference))
+    rows = sides(predictions)[1] & np.isfinite(error)
+    identity = predictions.filter(["subject", "record", "segment"])[rows].astype("str")
+    if "segment" not in identity:
+        identity["reference"] = numbers(predictions, reference)[rows]
+        identity["repeat"] = identity.groupby(list(identity.columns), dropna=False).cumcount()
+    hashes = pd.util.hash_pandas_object(identity, index=False).to_numpy()
+    key, first, segment = np.unique(hashes, return_index=True, return_inverse=True)
+    cluster = codes(predictions[cluster_column(predictions)])[rows]
+    return ClusterErrors(key, np.bincount(segment, error[rows]) / np.bincount(segment), cluster[first])
+
+
+def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paired:
+    """`paired`, for errors that are already prepared. Where the two cluster differently, the coarser is used."""
+    if not np.array_equal(a.key, b.key):
+        key, in_a, in_b = np.intersect1d(a.key, b.key, assume_unique=True, return_indices=True)
+        a, b = ClusterErrors(key, a.error[in_a], a.cluster[in_a]), ClusterErrors(key, b.error[in_b], b.cluster[in_b])
+    if not len(a.key):
+        return Paired(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, 0, 0)
+    cluster = min(compact(a.cluster), compact(b.cluster), key=np.max)
+    total_a, total_b = np.bincount(cluster, a.error), np.bincount(cluster, b.error)
+    bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
+    # Two runs of one model can differ in the last bits, and such a difference is no finding however consistent.
+    gap = np.where(np.isclose(total_a, total_b, rtol=1e-12, atol=0), 0.0, total_a - total_b)
+    difference, ratio = bootstrap.mean(gap), bootstrap.ratio(total_a, total_b)
+    return Paired(
+        difference.value,
+        difference.lo,
+        difference.hi,
+        ratio.value,
+        ratio.lo,
+        ratio.hi,
+        difference.p_value,
+        n_segments=len(a.key),
+        n_clusters=len(total_a),
+    )
+
+
+def holm(p_values: ArrayLike) -> Array:
+    """Holm's step-down adjustment, in the order given. A NaN stays NaN and does not count as a test."""
+    p = np.asarray(p_values, np.float64)
+    tests = np.count_nonzero(~np.isnan(p))
+    order = np.argsort(p)[:tests]
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(tests, 0, -1)), 1)
+    return adjusted

@@ -1,0 +1,119 @@
+"""The leaderboard's figures for a table of predictions."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bench.errors import InputError
+from bench.scoring import standards
+from bench.scoring.bootstrap import Bootstrap
+from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, targets_in
+from bench.types import Array, Index
+
+
+def score(
+    predictions: pd.DataFrame, *, seed: int = 0, subject_ids: str = "known", reference: str = "unknown"
+) -> pd.DataFrame:
+    """Score the test rows of a predictions table: a row per target, in mmHg, with 95% intervals over subjects.
+
+    `predictions` has `subject` and, per target, `sbp_true` and `sbp_pred`; optionally `split`, `fold`, `cluster`,
+    `sex` and `sbp_baseline`. Error is prediction minus reference; `mape` and `within_5/10/15` are percentages.
+    `subject_ids` is known, assumed or unknown, and `reference` is arterial, cuff or unknown: they decide which
+    standards apply. docs/scores.md defines every column.
+    """
+    targets = targets_in(predictions)
+    train, test = sides(predictions)
+    unit = cluster_column(predictions)
+    subjects = codes(predictions["subject"]) if "subject" in predictions else np.full(len(predictions), -1)
+    clusters = codes(predictions["cluster"]) if unit == "cluster" else subjects
+    male = _male(predictions)
+
+    scores = []
+    for target in targets:
+        true, predicted = numbers(predictions, f"{target}_true"), numbers(predictions, f"{target}_pred")
+        rows = test & np.isfinite(true) & np.isfinite(predicted)
+        if not rows.any():
+            continue
+        true, predicted, subject = true[rows], predicted[rows], subjects[rows]
+        guess = baseline(predictions, target, train, test)[0][rows]
+        row = {
+            "target": target,
+            **_against_baseline(true, predicted, guess, compact(clusters[rows]), seed),
+            **_agreement(true, predicted),
+            "n_segments": len(true),
+            "n_subjects": int(np.count_nonzero(np.bincount(subject + 1)[1:])),
+            "n_unscored": int(test.sum()) - len(true),
+            "change_r": correlation(predicted - guess, true - guess) if f"{target}_baseline" in predictions else np.nan,
+        }
+        scores.append(row | _standards(row, true, predicted, compact(subject), male[rows], subject_ids, reference))
+    if not scores:
+        raise InputError("no test row has both a reference and a prediction. Check the split and pressure columns.")
+    return pd.DataFrame(scores)
+
+
+def correlation(x: Array, y: Array) -> float:
+    """Pearson's r, or NaN where either side is constant but for rounding."""
+    x, y = x - x.mean(), y - y.mean()
+    if not min(x.std(), y.std()) > standards.ROUNDING:
+        return np.nan
+    return float(np.clip((x * y).mean() / (x.std() * y.std()), -1, 1))
+
+
+def _male(predictions: pd.DataFrame) -> Array:
+    if "sex" in predictions and pd.api.types.is_numeric_dtype(predictions["sex"]):
+        return numbers(predictions, "sex")
+    return np.full(len(predictions), np.nan)
+
+
+def _against_baseline(true: Array, predicted: Array, guess: Array, cluster: Index, seed: int) -> dict[str, float]:
+    bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
+    errors, guess_errors = np.bincount(cluster, np.abs(predicted - true)), np.bincount(cluster, np.abs(guess - true))
+    mae, mase = bootstrap.ratio(errors, bootstrap.sizes), bootstrap.ratio(errors, guess_errors)
+    return {
+        "mae": mae.value,
+        "mae_lo": mae.lo,
+        "mae_hi": mae.hi,
+        "mase": mase.value,
+        "mase_lo": mase.lo,
+        "mase_hi": mase.hi,
+        "baseline_mae": guess_errors.sum() / len(true),
+    }
+
+
+def _agreement(true: Array, predicted: Array) -> dict[str, float]:
+    error = predicted - true
+    square = np.mean(error**2)
+    return {
+        "me": error.mean(),
+        "sd": _sd(error),
+        "rmse": np.sqrt(square),
+        "r": correlation(predicted, true),
+        "r2": 1 - square / true.var() if true.std() > standards.ROUNDING else np.nan,
+        "mape": 100 * np.abs(error / true).mean() if true.all() else np.nan,
+    }
+
+
+def _sd(values: Array) -> float:
+    return float(values.std(ddof=1)) if len(values) > 1 else np.nan
+
+
+def _standards(
+    row: dict[str, Any], true: Array, predicted: Array, subject: Index, male: Array, subject_ids: str, reference: str
+) -> dict[str, Any]:
+    error, sizes = predicted - true, np.bincount(subject)
+    within, subject_sd = standards.percent_within(error), _sd(np.bincount(subject, error) / sizes)
+    verdicts = dict.fromkeys(("aami", "aami_criterion_2", "aami_cohort"), standards.NOT_ASSESSABLE)
+    if subject_ids != "unknown" and standards.aami_assessable(row["n_subjects"], len(true)):
+        verdicts["aami"] = standards.aami_criterion_1(row["me"], row["sd"])
+        verdicts["aami_criterion_2"] = standards.aami_criterion_2(row["me"], subject_sd)
+        verdicts["aami_cohort"] = standards.aami_cohort(row["target"], true, np.bincount(subject, male) / sizes)
+    if reference == "arterial":
+        verdicts["aami_criterion_2"] = verdicts["aami_cohort"] = standards.NOT_APPLICABLE
+    return {
+        **{f"within_{limit}": share for limit, share in zip(standards.BHS_LIMITS, within, strict=True)},
+        "subject_sd": subject_sd,
+        "bhs": standards.bhs(within),
+        "ieee1708": standards.ieee1708(row["mae"]),
+        **verdicts,
+    }

@@ -1,0 +1,90 @@
+"""What the columns of a predictions table mean: which rows are scored, their clusters and their baseline."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bench.errors import InputError
+from bench.types import TARGETS, Array, Index, Mask
+
+SPLITS = {
+    "train": ("train", "training", "trn", "tr", "fit", "learn", "learning"),
+    "validation": ("validation", "val", "valid", "validate", "dev", "development", "tune", "tuning"),
+    "calibration": ("calibration", "cal", "calib"),
+    "test": ("test", "testing", "tst", "te", "holdout", "heldout", "oof", "outoffold", "eval", "evaluation"),
+}
+_SPLIT_OF = {spelling: split for split, spellings in SPLITS.items() for spelling in spellings}
+
+
+def targets_in(predictions: pd.DataFrame) -> list[str]:
+    """The targets that have both a reference and a prediction."""
+    found = [target for target in TARGETS if {f"{target}_true", f"{target}_pred"} <= set(predictions.columns)]
+    if not found:
+        raise InputError(
+            "the predictions table needs sbp_true and sbp_pred, or dbp_true and dbp_pred, but its columns are "
+            f"{', '.join(map(str, predictions.columns))}. Rename them."
+        )
+    return found
+
+
+def split_named(text: object) -> str | None:
+    """The key of `SPLITS` that a cell such as "Training set" stands for."""
+    return _SPLIT_OF.get(re.sub(r"[\W_]+|set$|data$", "", str(text).strip().lower()))
+
+
+def sides(predictions: pd.DataFrame) -> tuple[Mask, Mask]:
+    """Which rows were trained on and which are scored. Validation rows are scored only where there is no test row."""
+    if "split" not in predictions:
+        return np.zeros(len(predictions), bool), np.ones(len(predictions), bool)
+    code, written = pd.factorize(predictions["split"], use_na_sentinel=False)
+    named = [split_named(text) for text in written]
+    if None in named:
+        raise InputError(f"the split column holds {written[named.index(None)]!r}. Write train or test in every row.")
+    scored = "test" if "test" in named else "validation"
+    return np.isin(named, ["train"])[code], np.isin(named, [scored])[code]
+
+
+def codes(values: pd.Series) -> Index:
+    """A number for each distinct value, whatever the order of the rows; -1 where it is missing."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        ranks = codes(pd.Series(values.cat.categories))
+        return np.append(ranks, -1)[values.cat.codes.to_numpy()]
+    return pd.factorize(values, sort=True)[0].astype(np.int64)
+
+
+def compact(code: Index) -> Index:
+    """Renumber codes from 0 with no gaps, in the same order. Missing values (-1) become one group."""
+    return (np.cumsum(np.bincount(code + 1) > 0) - 1)[code + 1]
+
+
+def cluster_column(predictions: pd.DataFrame) -> str | None:
+    """The column whose values are resampled whole."""
+    return next((name for name in ("cluster", "subject") if name in predictions), None)
+
+
+def numbers(predictions: pd.DataFrame, column: str) -> Array:
+    try:
+        return pd.to_numeric(predictions[column]).to_numpy(np.float64, na_value=np.nan)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"column {column} must hold numbers: {error}. Correct or empty that cell.") from error
+
+
+def baseline(predictions: pd.DataFrame, target: str, train: Mask, test: Mask) -> tuple[Array, str]:
+    """What a model with no skill predicts for each row, and in words where that comes from."""
+    if f"{target}_baseline" in predictions:
+        return numbers(predictions, f"{target}_baseline"), "the table's baseline"
+    true = numbers(predictions, f"{target}_true")
+    fold = codes(predictions["fold"]) + 1 if "fold" in predictions else np.zeros(len(true), np.int64)
+
+    def by_fold(rows: Mask) -> tuple[Array, Index]:
+        rows = rows & np.isfinite(true)
+        return np.bincount(fold[rows], true[rows], fold.max() + 1), np.bincount(fold[rows], minlength=fold.max() + 1)
+
+    total, count = by_fold(train)
+    if count.any():
+        return np.where(count > 0, total / np.maximum(count, 1), total.sum() / count.sum())[fold], "the training mean"
+    total, count = by_fold(test)
+    if np.count_nonzero(count) > 1:
+        return ((total.sum() - total) / (count.sum() - count))[fold], "the mean of the other folds"
+    return np.full(len(true), total.sum() / max(count.sum(), 1)), "the mean of the scored rows"
