@@ -27,6 +27,13 @@ META: dict[str, Any] = {
 }
 """The columns that describe a segment, each with its value when unknown."""
 
+SHARD_ROWS = 2000
+BATCH_ROWS = 500
+
+MIMIC_DELAYS = (
+    "MIMIC's channels carry unknown delays of up to 500 ms, so arrival times from ECG to PPG are not physiological."
+)
+
 
 def meta_frame(rows: int, **columns: Any) -> pd.DataFrame:
     """A frame with every `META` column, from those that are known (each a scalar or a sequence of `rows`)."""
@@ -76,6 +83,10 @@ class Source(Protocol):
 
     @property
     def simulated(self) -> bool: ...
+
+    @property
+    def window_seconds(self) -> float | None:
+        """The length of its segments; None where it has no signals."""
 
     def present(self) -> bool:
         """Whether there is any trace of the dataset, damaged files included."""
