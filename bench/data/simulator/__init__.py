@@ -1,0 +1,1 @@
+"""Simulated cohorts, written in the file layouts of the real ones."""

@@ -1,0 +1,172 @@
+"""The simulated datasets. Each writes its files on first use, and the real reader reads them."""
+
+import hashlib
+import json
+import shutil
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from bench.data.caps import Capped
+from bench.data.ppgbp import PpgBp
+from bench.data.pulsedb.source import PulseDb
+from bench.data.segments import MIMIC_DELAYS, Batch, Inventory, Shard
+from bench.data.simulator.people import Population
+from bench.data.simulator.ppgbp import write_ppgbp
+from bench.data.simulator.pulsedb import write_segment_files, write_subset_files
+from bench.data.simulator.uci import write_uci
+from bench.data.uci import Uci
+from bench.errors import InputError
+from bench.paths import write_text
+
+LISTING = "simulated.json"
+PULSEDB_WRITERS = {"segments": write_segment_files, "subsets": write_subset_files}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated(Capped, ABC):
+    """A cohort under `path`, in a folder named after its settings and the simulator's code."""
+
+    subjects: int
+    segments: int
+    coupling: float = Population.coupling
+    identity: float = Population.identity
+    bad: float = 0.03
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        Population(self.coupling, self.identity, self.seed)
+        for setting in ("subjects", "segments"):
+            size = getattr(self, setting)
+            if type(size) is not int or size < 1:
+                raise InputError(f"dataset.{setting} is {size!r}. Give a whole number from 1 up.")
+        if not isinstance(self.bad, int | float) or not 0 <= self.bad <= 1:
+            raise InputError(f"dataset.bad is {self.bad!r}. Give the share of spoiled segments, from 0 to 1.")
+
+    @abstractmethod
+    def _write(self, folder: Path, population: Population) -> None: ...
+
+    @abstractmethod
+    def _real(self, **settings: Any) -> PpgBp | Uci | PulseDb: ...
+
+    @property
+    def simulated(self) -> bool:
+        return True
+
+    @property
+    def window_seconds(self) -> float:
+        return self._real().window_seconds
+
+    def present(self) -> bool:
+        return True
+
+    def files(self) -> list[Path]:
+        return self._reader().files()
+
+    def inventory(self) -> Inventory:
+        inventory = self._reader().inventory()
+        origin = f"Simulated (coupling {self.coupling:g}, identity {self.identity:g}): it says nothing of real people."
+        return replace(inventory, notes=(origin, *(note for note in inventory.notes if note != MIMIC_DELAYS)))
+
+    def read(self, shard: Shard) -> Iterator[Batch]:
+        return self._reader().read(shard)
+
+    def _reader(self) -> PpgBp | Uci | PulseDb:
+        shared = {field.name: getattr(self, field.name) for field in fields(Capped)}
+        return self._real(**shared | {"path": self._folder()})
+
+    def _folder(self) -> Path:
+        """The cohort's folder, written now unless it is there and whole."""
+        reading = {field.name for field in fields(Capped)} - {"seed"}
+        settings = {name: value for name, value in asdict(self).items() if name not in reading}
+        settings |= {"cohort": type(self).__name__, "code": _code_hash()}
+        digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+        folder = self.root / f"{self._real().name}-{digest[:12]}"
+        if _whole(folder):
+            return folder
+        self.root.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.root / f".{folder.name}.lock"):
+            if not _whole(folder):
+                scratch = self.root / f".{folder.name}.partial"
+                for stale in (scratch, folder):
+                    shutil.rmtree(stale, ignore_errors=True)
+                self._write(scratch, Population(self.coupling, self.identity, self.seed))
+                write_text(scratch / LISTING, json.dumps({"settings": settings, "sizes": _sizes(scratch)}, indent=1))
+                scratch.rename(folder)
+        return folder
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimPpgBp(Simulated):
+    """Short recordings with one cuff reading a subject."""
+
+    name: str = "sim_ppgbp"
+    subjects: int = 219
+    segments: int = 3
+
+    def _write(self, folder: Path, population: Population) -> None:
+        write_ppgbp(folder, population, self.subjects, self.segments, self.bad)
+
+    def _real(self, **settings: Any) -> PpgBp:
+        return PpgBp(**settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimUci(Simulated):
+    """Records with no ids. As in the real set's caps, `subjects` counts records; each has up to `segments` windows."""
+
+    name: str = "sim_uci"
+    subjects: int = 1000
+    segments: int = 2
+
+    def _write(self, folder: Path, population: Population) -> None:
+        write_uci(folder, population, self.subjects, self.segments, self.bad)
+
+    def _real(self, **settings: Any) -> Uci:
+        return Uci(**settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimPulseDb(Simulated):
+    """Subjects with demographics, two cases each, time order and the official splits."""
+
+    name: str = "sim_pulsedb"
+    subjects: int = 100
+    segments: int = 10
+    layout: str = "segments"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.layout not in PULSEDB_WRITERS:
+            raise InputError(f"dataset.layout is {self.layout!r}. Choose one of {', '.join(PULSEDB_WRITERS)}.")
+
+    def _write(self, folder: Path, population: Population) -> None:
+        PULSEDB_WRITERS[self.layout](folder, population, self.subjects, self.segments, self.bad)
+
+    def _real(self, **settings: Any) -> PulseDb:
+        return PulseDb(**settings)
+
+
+@cache
+def _code_hash() -> str:
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    ).hexdigest()
+
+
+def _sizes(folder: Path) -> dict[str, int]:
+    return {path.relative_to(folder).as_posix(): path.stat().st_size for path in sorted(folder.rglob("*.*"))}
+
+
+def _whole(folder: Path) -> bool:
+    """Whether every file that was written is still there, at its size."""
+    try:
+        sizes = json.loads((folder / LISTING).read_text(encoding="utf-8"))["sizes"]
+        return all((folder / name).stat().st_size == size for name, size in sizes.items())
+    except (OSError, ValueError, KeyError):
+        return False
