@@ -102,6 +102,7 @@ def _selector(method: Method) -> Any:
     selector = seeded(method.selector, method.seed)
     if selector.get_params(deep=False).get("estimator", False) is None:
         selector.set_params(estimator=seeded(method.estimator, method.seed))
+    _note_ungrouped_validation(selector)
     return selector
 
 

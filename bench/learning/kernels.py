@@ -1,15 +1,31 @@
 """Kernel models whose cost stays bounded: exact on small cohorts, a Nystroem approximation above `max_rows`."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
+from scipy import linalg, optimize
 from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Kernel, Matern, RationalQuadratic, WhiteKernel
 from sklearn.kernel_approximation import Nystroem
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVR, LinearSVR
+from sklearn.utils import gen_batches
 
+from bench.errors import InputError
 from bench.learning.notes import note
 from bench.types import Array
+
+BLOCK_ROWS = 2000
+SEARCH_STEPS = 25
+COVARIANCES: dict[str, Callable[..., Kernel]] = {
+    "squared_exponential": RBF,
+    "matern52": lambda *scale: Matern(*scale, nu=2.5),
+    "matern32": lambda *scale: Matern(*scale, nu=1.5),
+    "exponential": lambda *scale: Matern(*scale, nu=0.5),
+    "rational_quadratic": lambda scale, bounds: RationalQuadratic(np.mean(scale), 1.0, bounds, (0.01, 100.0)),
+}
 
 
 class SupportVectors(RegressorMixin, BaseEstimator):
@@ -57,6 +73,83 @@ class SupportVectors(RegressorMixin, BaseEstimator):
 
     def predict(self, x: Array) -> Array:
         return self.model_.predict(x) + self.offset_
+
+
+class GaussianProcess(RegressorMixin, BaseEstimator):
+    """The posterior mean of a Gaussian process with a constant prior mean and one of `COVARIANCES`.
+
+    The kernel's parameters maximise the marginal likelihood of at most `search_rows` rows. `noise` is the share of the
+    label variance that is noise (None: fitted too). `ard` gives each feature its own length scale, in every kernel but
+    the rational quadratic.
+    """
+
+    def __init__(
+        self,
+        kernel: str = "matern52",
+        noise: float | None = None,
+        ard: bool = False,
+        search_rows: int = 400,
+        max_rows: int = 3000,
+        landmarks: int = 1000,
+        random_state: int | None = None,
+    ) -> None:
+        self.kernel = kernel
+        self.noise = noise
+        self.ard = ard
+        self.search_rows = search_rows
+        self.max_rows = max_rows
+        self.landmarks = landmarks
+        self.random_state = random_state
+
+    def fit(self, x: Array, y: Array) -> Self:
+        shuffled = np.random.default_rng(self.random_state).permutation(len(x))
+        self.offset_, sd = y.mean(), y.std() or 1.0
+        centred = y - self.offset_
+        if len(x) > self.search_rows:
+            note(f"The Gaussian process's kernel parameters were fitted on {self.search_rows:,} of the training rows.")
+        sample = shuffled[: self.search_rows]
+        self.covariance_, self.noise_ = self._search(x[sample], centred[sample] / sd)
+        if len(x) <= self.max_rows:
+            self.rows_ = x
+            self.weights_ = linalg.solve(self.covariance_(x) + self.noise_ * np.eye(len(x)), centred, assume_a="pos")
+        else:
+            _note_approximation("the Gaussian process", self.max_rows, self.landmarks)
+            self.rows_ = x[shuffled[: self.landmarks]]
+            self.weights_ = self._landmark_weights(x, centred)
+        return self
+
+    def predict(self, x: Array) -> Array:
+        blocks = [self.covariance_(x[block], self.rows_) @ self.weights_ for block in gen_batches(len(x), BLOCK_ROWS)]
+        return np.concatenate(blocks) + self.offset_
+
+    def _search(self, x: Array, y: Array) -> tuple[Kernel, float]:
+        if self.kernel not in COVARIANCES:
+            raise InputError(f"A Gaussian process has no kernel '{self.kernel}'. Use one of {', '.join(COVARIANCES)}.")
+        start = np.sqrt(x.shape[1])
+        shape = COVARIANCES[self.kernel](np.full(x.shape[1], start) if self.ard else start, (0.01, 1000.0))
+        noise = WhiteKernel(0.5, (1e-4, 10.0)) if self.noise is None else WhiteKernel(self.noise, "fixed")
+        kernel = ConstantKernel(0.5, (1e-3, 100.0)) * shape + noise
+        found = GaussianProcessRegressor(kernel, optimizer=_short_search).fit(x, y).kernel_
+        return found.k1, found.k2.noise_level
+
+    def _landmark_weights(self, x: Array, y: Array) -> Array:
+        """Subset of regressors: every row informs the weights, and only the landmarks carry one."""
+        prior = self.covariance_(self.rows_)
+        system, moments = self.noise_ * prior, np.zeros(len(prior))
+        for block in gen_batches(len(x), BLOCK_ROWS):
+            cross = self.covariance_(x[block], self.rows_)
+            system += cross.T @ cross
+            moments += cross.T @ y[block]
+        # Identical landmarks make the system singular.
+        jitter = 1e-12 * np.trace(system) * np.eye(len(system))
+        return linalg.cho_solve(linalg.cho_factor(system + jitter), moments)
+
+
+def _short_search(objective: Callable[..., Any], start: Array, bounds: Array) -> tuple[Array, float]:
+    found = optimize.minimize(
+        objective, start, method="L-BFGS-B", jac=True, bounds=bounds, tol=1e-5, options={"maxiter": SEARCH_STEPS}
+    )
+    return found.x, found.fun
 
 
 def _note_approximation(model: str, max_rows: int, landmarks: int) -> None:

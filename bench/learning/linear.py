@@ -1,4 +1,4 @@
-"""Linear models that choose their penalty or their terms on the training rows."""
+"""Ridge regression that chooses its penalty on the inner splits."""
 
 from typing import Self
 
@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import Ridge
 
+from bench.learning.validation import usable
 from bench.types import Array, Split
 
 PENALTIES = np.logspace(-2, 6, 17)
@@ -21,13 +22,15 @@ class ValidatedRidge(RegressorMixin, BaseEstimator):
     def fit(self, x: Array, y: Array) -> Self:
         self.alpha_ = self.alpha
         if self.alpha is None:
-            errors = np.vstack([_path(x[train], y[train], x[test]) - y[test, None] for train, test in self.cv or []])
+            splits = usable(self.cv, len(x))
+            errors = np.vstack([_path(x[train], y[train], x[test]) - y[test, None] for train, test in splits])
             self.alpha_ = float(PENALTIES[np.abs(errors).mean(axis=0).argmin()])
-        self.model_ = Ridge(alpha=self.alpha_).fit(x, y)
+        model = Ridge(alpha=self.alpha_).fit(x, y)
+        self.coef_, self.intercept_ = model.coef_, model.intercept_
         return self
 
     def predict(self, x: Array) -> Array:
-        return self.model_.predict(x)
+        return x @ self.coef_ + self.intercept_
 
 
 def _path(x: Array, y: Array, x_test: Array) -> Array:

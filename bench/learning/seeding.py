@@ -20,6 +20,11 @@ def parts(estimator: Any) -> Iterator[Any]:
         yield from parts(estimator.get_params(deep=False))
 
 
+def libraries(estimator: Any) -> set[str]:
+    """The packages that define an estimator's class and its bases. Unlike `isinstance`, this imports none of them."""
+    return {kind.__module__.partition(".")[0] for kind in type(estimator).__mro__}
+
+
 def seeded(estimator: Any, seed: int) -> Any:
     """A clone in which every part has this seed and one thread, prints nothing and writes no file."""
     copy = clone(estimator)
@@ -33,15 +38,14 @@ def _settings(part: Any, seed: int) -> dict[str, Any]:
     given = part.get_params(deep=False)
     settings: dict[str, Any] = {name: seed for name in SEEDS if name in given}
     settings |= {name: 1 for name in THREADS if name in given}
-    libraries = {kind.__module__.partition(".")[0] for kind in type(part).__mro__}
-    if "catboost" in libraries:
+    if "catboost" in libraries(part):
         # CatBoost lists only the parameters that were given, and refuses two synonyms at once.
         settings |= {"thread_count": 1, "allow_writing_files": False}
         if given.keys().isdisjoint(SEEDS):
             settings["random_seed"] = seed
         if given.keys().isdisjoint(CATBOOST_VERBOSITY):
             settings["logging_level"] = "Silent"
-    elif "lightgbm" in libraries:
+    elif "lightgbm" in libraries(part):
         # Left alone, LightGBM picks its histogram layout by timing both.
         settings |= {"verbose": -1, "deterministic": True, "force_col_wise": not given.get("force_row_wise")}
     return settings

@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import VotingRegressor
+from sklearn.feature_selection import SelectFromModel
 from sklearn.pipeline import Pipeline
 
 from bench.learning.notes import note
@@ -16,11 +17,11 @@ Inner = Callable[[], list[Split]]
 """Gives splits of the training rows, grouped like the outer regime. Called only if something validates."""
 
 
-def usable(splits: list[Split], n_rows: int) -> list[Split]:
+def usable(splits: list[Split] | None, n_rows: int) -> list[Split]:
     """The splits with rows on both sides. If there is none, the two halves of the rows, and a note."""
-    if kept := [(train, test) for train, test in splits if len(train) > 1 and len(test) > 0]:
+    if kept := [(train, test) for train, test in splits or [] if len(train) > 1 and len(test) > 0]:
         return kept
-    note("Too few groups in a training fold for grouped inner validation: its two halves were used instead.")
+    note("A training fold could not be split by group for inner validation: its two halves were used instead.")
     rows = np.arange(n_rows)
     first, second = np.array_split(rows, 2)
     return [(first, second), (second, first)] if len(second) > 1 else [(rows, rows)]
@@ -39,6 +40,8 @@ def validators(estimator: Any) -> Iterator[Any]:
             yield from validators(part)
     elif isinstance(estimator, TransformedTargetRegressor):
         yield from validators(estimator.regressor)
+    elif isinstance(estimator, SelectFromModel):
+        yield from validators(estimator.estimator)
     elif hasattr(estimator, "get_params") and "cv" in estimator.get_params(deep=False):
         yield estimator
 

@@ -1,0 +1,4 @@
+# Ordinary least squares.
+name: linear
+estimator:
+  _target_: sklearn.linear_model.LinearRegression

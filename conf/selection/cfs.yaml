@@ -1,0 +1,5 @@
+# Correlation-based feature selection.
+name: cfs
+selector:
+  _target_: bench.learning.subsets.CorrelationSubset
+  patience: 5

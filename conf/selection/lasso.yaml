@@ -1,0 +1,4 @@
+# The features that a LASSO gives a weight.
+name: lasso
+selector:
+  _target_: bench.learning.subsets.LassoSubset

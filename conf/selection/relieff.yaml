@@ -1,0 +1,8 @@
+# ReliefF for regression.
+name: relieff
+selector:
+  _target_: bench.learning.ranking.ReliefF
+  neighbours: 10
+  count: null  # features to keep; null takes the count with the lowest validation RMSE
+  steps: 8  # counts tried; null tries every one
+  folds: null  # inner splits used; null is all

@@ -1,0 +1,6 @@
+# Stepwise F test.
+name: stepwise
+selector:
+  _target_: bench.learning.subsets.Stepwise
+  p_enter: 0.05
+  p_remove: 0.10
