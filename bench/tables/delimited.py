@@ -1,0 +1,101 @@
+"""Text files: their encoding, their separator and their cells."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from bench.errors import InputError
+from bench.tables import limits
+from bench.tables.grid import Grid
+
+SEPARATORS = "\t;|,"  # a comma may be a decimal mark, so it loses ties
+SPACES, ONE_COLUMN = " ", "\x1f"
+SAMPLE_BYTES, SAMPLE_ROWS = 1_000_000, 300
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+
+
+def read_delimited(path: Path, data: bytes, notes: list[str]) -> Grid:
+    data = _utf8(path, data, notes).replace(b"\r\r\n", b"\n")  # Python's csv module doubles the \r on Windows
+    limits.check_count(path, max(data.count(b"\n"), data.count(b"\r")), limits.MAX_ROWS, "rows")
+    if declared := re.match(rb'"?sep=([ -~\t])"?(?=[\r\n])', data):
+        separator, data = declared[1].decode(), data[declared.end() :]
+    else:
+        separator = _separator(data[:SAMPLE_BYTES].decode(errors="ignore"))
+    limits.check_count(path, data.count(separator.encode()), limits.MAX_CELLS, "cells")
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    return Grid.from_rows(path, _checked_rows(path, lines, separator), separator)
+
+
+def _utf8(path: Path, data: bytes, notes: list[str]) -> bytes:
+    """The text as composed UTF-8, so that an accent typed in two ways gives one id."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if encoding is None and max(even, odd) > len(data[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"{path} is damaged or cut short: it is not valid {encoding}. Save it again.") from error
+        text = data.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
+        notes.append("The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as CSV UTF-8.")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50:
+        raise InputError(f"{path} holds binary data, not a table. Give a CSV, text, .xlsx or Parquet file.")
+    return unicodedata.normalize("NFC", text).rstrip("\x1a").encode()
+
+
+def _separator(sample: str) -> str:
+    """The separator that gives most rows one width."""
+    lines = [line for line in islice(io.StringIO(sample, newline=""), SAMPLE_ROWS) if line.strip()]
+
+    def agreeing(separator: str) -> int:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):  # a wrong separator makes a long row one oversized cell
+            widths.update(len(row) for row in _rows(lines, separator) if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    rows = {separator: agreeing(separator) for separator in SEPARATORS}
+    best = max(rows, key=lambda separator: rows[separator])
+    if 2 * rows[best] >= len(lines):
+        return best
+    rows = {ONE_COLUMN: sum(bool(re.fullmatch(r"[^\s,;|]+", line.strip())) for line in lines)} | rows
+    rows[SPACES] = agreeing(SPACES)
+    return max(rows, key=lambda separator: rows[separator])
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == SPACES:
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _checked_rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """A quote that is never closed swallows the rows below it. An empty line added at the end shows that."""
+
+    def with_end() -> Iterator[str]:
+        yield from lines
+        yield "\n"
+
+    number, row = 0, []
+    try:
+        for number, row in enumerate(_rows(with_end(), separator), 1):
+            yield row
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, row {number + 1}: {error}. Close any open quote, and separate cells by commas or tabs."
+        ) from error
+    if row:
+        raise InputError(f'{path}, row {number}: a quote (") is opened and never closed. Close it or remove it.')

@@ -1,0 +1,59 @@
+"""Column names as people spell them."""
+
+import re
+import unicodedata
+
+UNITS = (
+    r"mm ?hg|kpa|[cm]?m|in|inch(?:es)?|kg|lbs?|[mµμu]?s|secs?|seconds|min|minutes|h|hours|days?|y|yrs?|years?|"
+    r"k?hz|bpm|[mµμu]?v|a\.? ?u\.?|nu"
+)
+_BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_UNIT = re.compile(rf"[(\[{{]\s*(?:in )?({UNITS})\s*[)\]}}]|(?:[\s_/,.-]+in)?[\s_/,.-]+({UNITS})\.?$")
+
+
+def _ids(*nouns: str) -> tuple[str, ...]:
+    endings = ("", "id", "no", "nr", "num", "number", "code", "name", "idx", "index")
+    return tuple(name for noun in nouns for name in (*(noun + ending for ending in endings), "id" + noun))
+
+
+SPELLINGS: dict[str, tuple[str, ...]] = {
+    "subject": (*_ids("subject", "subj", "patient", "participant", "person", "volunteer", "sub", "user"), "pid", "sid"),
+    "record": _ids("record", "recording", "rec", "case", "session", "visit"),
+    "segment": _ids("segment", "seg", "window", "sample", "beat"),
+    "file": ("file", "filename", "filepath", "path", "signalfile", "ppgfile"),
+    "fs": ("fs", "samplingrate", "samplerate", "samplingfrequency", "samplingfreq", "sfreq", "srate", "sr", "hz"),
+    "sbp": ("sbp", "systolic", "systolicbp", "systolicbloodpressure", "systolicpressure", "sys", "bpsys", "sysbp"),
+    "dbp": ("dbp", "diastolic", "diastolicbp", "diastolicbloodpressure", "diastolicpressure", "dia", "bpdia", "diabp"),
+    "time": ("time", "timestamp", "datetime", "date", "starttime", "t"),
+    "age": ("age",),
+    "sex": ("sex", "gender", "male", "ismale", "female", "isfemale"),
+    "height": ("height", "bodyheight", "stature"),
+    "weight": ("weight", "bodyweight", "bodymass"),
+    "ppg": ("ppg", "pleth", "photoplethysmogram", "bvp"),
+    "ecg": ("ecg", "ekg", "ii", "leadii", "ecgii"),
+    "abp": ("abp", "art", "arterial", "arterialpressure", "ibp"),
+}
+"""For each column that we know, its keys in order of preference."""
+
+KNOWN = frozenset(spelling for spellings in SPELLINGS.values() for spelling in spellings)
+
+
+def fold(text: str) -> str:
+    """Text without its letter case or full-width forms."""
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def key(name: str) -> str:
+    """A name without case, punctuation or unit: "SBP true (mmHg)" gives "sbptrue"."""
+    return re.sub(r"[\W_]+", "", _UNIT.sub("", fold(name)))
+
+
+def bare_key(name: str) -> str:
+    """`key`, also without any remark in brackets: "Sex (M/F)" gives "sex"."""
+    return key(_BRACKETED.sub("", fold(name)))
+
+
+def unit(name: str) -> str:
+    """The unit that a name states, in lower case, or ""."""
+    found = _UNIT.search(fold(name))
+    return (found[1] or found[2]).replace(" ", "") if found else ""

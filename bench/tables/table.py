@@ -1,0 +1,162 @@
+"""A table whose cells stay text until a caller says what a column means."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bench.errors import InputError
+from bench.tables import names, values
+from bench.types import Array
+
+MMHG_PER_KPA = 7.50062
+KPA_BELOW = 30  # no cohort's median pressure is this low in mmHg, or this high in kPa
+_SECONDS = {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+_SECONDS |= {"day": 86400, "days": 86400}
+_SPREADSHEET_DAY_OF_1970 = 25569
+
+
+@dataclass
+class Table:
+    """Methods that parse a column raise `InputError` with its row and cell, and add what they assume to `notes`."""
+
+    path: Path
+    cells: pd.DataFrame  # trimmed text, "" where empty; the index is the row number that a spreadsheet shows
+    notes: list[str] = field(default_factory=list)
+    dropped: dict[str, int] = field(default_factory=dict)  # rows below the header that are not data, by reason
+    named: bool = True  # False for a signal file with no header; a column with no name is "column 1" and so on
+    separator: str = ""
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def find(self, name: str, *spellings: str) -> str | None:
+        """The column called `name`, one of its usual `names.SPELLINGS`, or one of `spellings`, in that order.
+
+        Case, punctuation and units do not count. Two columns that fit equally well are an error.
+        """
+        for spelling in (name, *names.SPELLINGS.get(name, ()), *spellings):
+            wanted = names.key(spelling)
+            found = [column for column, keys in self._keys.items() if wanted in keys]
+            if len(found) > 1:
+                raise InputError(f"{self.path}: both {found[0]!r} and {found[1]!r} could be {name}. Rename one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, name: str, *spellings: str) -> str:
+        if (column := self.find(name, *spellings)) is None:
+            raise InputError(f"{self.path} has no {name} column among {self.listing()}. Add it, or rename it {name}.")
+        return column
+
+    def listing(self) -> str:
+        """The column names, for a message."""
+        return ", ".join(repr(name[:40]) for name in self.columns[:20]) + (", ..." if len(self.columns) > 20 else "")
+
+    def text(self, column: str) -> pd.Series:
+        return self.cells[column]
+
+    def ids(self, column: str) -> pd.Series:
+        """Text, so 007 and NA stay themselves. Whole numbers that were saved as 12.0 lose the fraction."""
+        cells = self.cells[column]
+        whole = cells.str.fullmatch(r"\d+[.,]0{1,2}")
+        if not whole.any() or (cells.str.fullmatch(r"\d+[.,]\d+") & ~whole).any():
+            return cells
+        return cells.mask(whole, cells.str.replace(r"[.,]0+$", "", regex=True))
+
+    def numbers(self, column: str) -> Array:
+        """NaN where a cell is empty, infinite or marked as missing (NA, n/a, #DIV/0!)."""
+        return values.parse_numbers(self.cells[column], self._where(column), self._decimal_marks)
+
+    def is_numeric(self, column: str) -> bool:
+        """Whether most filled cells are numbers. If so, `numbers` names any that is not."""
+        cells = self.cells[column]
+        cells = cells[~cells.str.lower().isin(values.MISSING)]
+        return cells.str.fullmatch(r"(?i)[+−-]?(?:[.,]?\d[\d.,' \xa0]*(?:e[+-]?\d+)?|inf)").mean() > 0.5
+
+    def sex(self, column: str) -> Array:
+        """1 for male, 0 for female, otherwise NaN."""
+        sex, assumed = values.parse_sex(self.cells[column], self._where(column), column)
+        if assumed:
+            self._note(f"In column {column!r} it was assumed that {assumed}. If not, write M and F.")
+        return sex
+
+    def times(self, column: str) -> Array:
+        """Seconds, from numbers (in the header's unit, if any), clock times or dates."""
+        if not self.is_numeric(column) or self.cells[column].str.match(r"\d\d?\.\d\d?\.\d\d").any():
+            return values.parse_moments(self.cells[column], self._where(column))
+        times = self.numbers(column)
+        if "date" in names.key(column) and self.cells[column].str.fullmatch(r"(?:(?:19|20)\d{6})?").all():
+            return values.parse_moments(self.cells[column], self._where(column))
+        if "date" in names.key(column) and 20_000 < _median(times) < 80_000:
+            self._note(f"Column {column!r} was read as a spreadsheet's day numbers.")
+            return (times - _SPREADSHEET_DAY_OF_1970) * 86400
+        return times * _SECONDS.get(names.unit(column), 1)
+
+    def pressure(self, column: str) -> Array:
+        """A column's numbers, converted to mmHg if its header says kPa."""
+        if names.unit(column) != "kpa":
+            return self.numbers(column)
+        self._note(f"Column {column!r} was converted from kPa to mmHg.")
+        return self.numbers(column) * MMHG_PER_KPA
+
+    def pressures(self, sbp_column: str, dbp_column: str) -> tuple[Array, Array]:
+        """SBP and DBP in mmHg. Columns that are swapped, or in kPa without saying so, are an error."""
+        sbp, dbp = self.pressure(sbp_column), self.pressure(dbp_column)
+        for column, pressure in ((sbp_column, sbp), (dbp_column, dbp)):
+            if (median := _median(pressure)) < KPA_BELOW:
+                raise InputError(
+                    f"{self._where(column)}: a median of {median:g} is too low for mmHg, and looks like kPa or a "
+                    f"scaled value. Give mmHg, or name the column '{column} (kPa)'."
+                )
+        if (sbp < dbp).sum() > (sbp > dbp).sum():
+            raise InputError(
+                f"{self.path}: {sbp_column!r} is below {dbp_column!r} in {(sbp < dbp).sum():,} of {len(sbp):,} rows, "
+                "so SBP and DBP look swapped. Exchange the two column names."
+            )
+        return sbp, dbp
+
+    def heights(self, column: str) -> Array:
+        """Centimetres. A height under 3 is in metres, whatever the header says."""
+        heights, unit = self.numbers(column), names.unit(column)
+        if factor := {"in": 2.54, "inch": 2.54, "inches": 2.54, "mm": 0.1}.get(unit):
+            self._note(f"Column {column!r} was converted to cm.")
+            return heights * factor
+        if (metres := (heights > 0) & (heights < 3)).any():
+            self._note(f"Heights in metres in column {column!r} were converted to cm ({metres.sum():,} rows).")
+        return np.where(metres, heights * 100, heights)
+
+    def weights(self, column: str) -> Array:
+        """Kilograms."""
+        if names.unit(column) not in ("lb", "lbs"):
+            return self.numbers(column)
+        self._note(f"Column {column!r} was converted from pounds to kg.")
+        return self.numbers(column) * 0.45359237
+
+    @cached_property
+    def _keys(self) -> dict[str, set[str]]:
+        return {column: {names.key(column), names.bare_key(column)} for column in self.columns}
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        sample = pd.Series(self.cells.iloc[:200, :200].to_numpy().ravel(), dtype="str")
+        if not sample.str.contains(",", regex=False).any():
+            return values.decimal_marks(sample) if self.separator == ";" else {"."}
+        return values.decimal_marks(sample) or ({","} if self.separator == ";" else set())
+
+    def _where(self, column: str) -> str:
+        return f"{self.path}, column {column!r}"
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def _median(numbers: Array) -> float:
+    return float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else np.nan
