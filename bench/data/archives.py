@@ -9,7 +9,6 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from bench.errors import InputError
-from bench.paths import atomic
 
 MAX_MEMBERS = 100_000
 
@@ -33,12 +32,10 @@ def open_zip(source: Path | IO[bytes], label: object, max_bytes: int) -> Iterato
         raise InputError(f"{label} cannot be unpacked here ({error}). Unpack it yourself.") from error
 
 
-def unpack(path: Path, wanted: list[str], folder: Path, max_bytes: int) -> None:
-    """Write the members named `wanted` into `folder`. Their paths in the archive never decide where they go."""
-    with open_zip(path, path, max_bytes) as archive:
-        members = {PurePosixPath(member.filename).name: member for member in archive.infolist()}
-        for name in wanted:
-            if name not in members:
-                raise InputError(f"{path} does not hold {name}. Delete it and download it again.")
-            with archive.open(members[name]) as packed, atomic(folder / name) as scratch, scratch.open("wb") as out:
-                shutil.copyfileobj(packed, out, 1 << 20)
+def extract(archive: zipfile.ZipFile, name: str, target: Path) -> None:
+    """Write the member called `name` to `target`. Its path in the archive never decides where it goes."""
+    member = next((member for member in archive.namelist() if PurePosixPath(member).name == name), None)
+    if member is None:
+        raise InputError(f"The archive does not hold {name}. Download the dataset by hand: `bpbench data` says where.")
+    with archive.open(member) as packed, target.open("wb") as out:
+        shutil.copyfileobj(packed, out, 1 << 20)

@@ -14,7 +14,7 @@ class Download:
     name: str
     url: str
     size: int  # bytes; only approximate where there is no checksum
-    checksum: str | None  # "algorithm:hex"
+    checksum: str = ""  # "algorithm:hex"; an archive may have one for each member instead
     members: dict[str, str] = field(default_factory=dict)  # files to unpack from it, with their checksums
     unpacked_size: int = 0
 
@@ -73,7 +73,6 @@ PUBLISHED = {
                 "cuff+less+blood+pressure+estimation.zip",
                 "https://archive.ics.uci.edu/static/public/340/cuff+less+blood+pressure+estimation.zip",
                 3_400_000_000,
-                None,
                 members={
                     "Part_1.mat": "sha256:c065c97a98729c1e3426be7131d046ce48ef551a7812ad570891ed9ab9547281",
                     "Part_2.mat": "sha256:31e6c4be3468ea0dd2d295e7b2b8adf77b748c8f89a4e1a4433796e2e38bed68",

@@ -1,0 +1,102 @@
+"""Show which datasets are present and how to get the rest, or download one.
+
+  bpbench data [data_dir=DIR]
+  bpbench data fetch NAME [data_dir=DIR] [--yes]
+
+`fetch` is the only command of bpbench that uses the network.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from bench.data.registry import PUBLISHED, in_units
+from bench.errors import InputError
+
+ASK_ABOVE_BYTES = 1_000_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("words", nargs="*", metavar="fetch NAME", help=f"download one of {', '.join(PUBLISHED)}")
+    parser.add_argument("--data-dir", default="datasets", metavar="DIR", help="the same as data_dir=DIR (datasets)")
+    parser.add_argument("-y", "--yes", action="store_true", help="download gigabytes without asking")
+
+
+def run(args: argparse.Namespace) -> int:
+    folders = [word.removeprefix("data_dir=") for word in args.words if word.startswith("data_dir=")]
+    data_dir = Path(folders[-1] if folders else args.data_dir).expanduser()
+    match [word for word in args.words if not word.startswith("data_dir=")]:
+        case []:
+            return _show(data_dir)
+        case ["fetch", name] if name.lower() in PUBLISHED:
+            return _fetch(name.lower(), data_dir, args.yes)
+        case ["fetch", *_]:
+            raise InputError(f"Name one dataset to fetch: {', '.join(PUBLISHED)}.")
+        case words:
+            raise InputError(f"`{' '.join(words)}` is not understood. Use `bpbench data` or `bpbench data fetch NAME`.")
+
+
+def _show(data_dir: Path) -> int:
+    from bench.data.ppgbp import PpgBp
+    from bench.data.pulsedb.source import PulseDb
+    from bench.data.uci import Uci
+
+    print(f"Datasets in {data_dir.absolute()}" + ("" if data_dir.is_dir() else " (no such folder)"))
+    for source in (PpgBp(path=data_dir), Uci(path=data_dir), PulseDb(path=data_dir)):
+        dataset = PUBLISHED[source.name]
+        lines = {"what": f"{dataset.title}: {dataset.content}", "licence": dataset.licence}
+        state = "absent"
+        if source.present():
+            try:
+                files = source.files()
+                for path in files:
+                    _check(path)
+                size = in_units(sum(path.stat().st_size for path in files))
+                state = f"present, {len(files):,} file{'s' * (len(files) > 1)}, {size}, in {files[0].parent}"
+            except InputError as error:
+                state, lines["problem"] = "unusable", str(error)
+        if not state.startswith("present"):
+            lines["get it"] = f"bpbench data fetch {source.name} data_dir={data_dir}   ({in_units(dataset.size)})"
+            lines["or"] = dataset.by_hand.format(folder=data_dir / source.name)
+        print(f"\n{source.name}: {state}", *(f"  {label:9}{text}" for label, text in lines.items()), sep="\n")
+    print("\nsim_ppgbp, sim_uci and sim_pulsedb are simulated, and need no download.")
+    print("For your own data, use dataset=recordings or dataset=table with dataset.path=PATH.")
+    return 0
+
+
+def _check(path: Path) -> None:
+    """Notice a failed or truncated download, without reading the data."""
+    from bench.data import archives, locate, matlab
+
+    locate.read_head(path)
+    if path.suffix.lower() == ".zip":
+        with archives.open_zip(path, path, sys.maxsize):
+            pass
+    elif path.suffix.lower() == ".mat" and matlab.is_hdf5(path):
+        with matlab.variable(path, "the dataset's files are"):
+            pass
+
+
+def _fetch(name: str, data_dir: Path, agreed: bool) -> int:
+    from rich.console import Console
+
+    from bench.data import fetch
+
+    dataset, folder = PUBLISHED[name], data_dir / name
+    print(f"{dataset.title}. Licence: {dataset.licence}.")
+    downloads = fetch.outstanding(dataset.downloads, folder)
+    size = sum(download.size for download in downloads)
+    if size > ASK_ABOVE_BYTES and not agreed:
+        other_way = f"Or {dataset.by_hand.format(folder=folder)}."
+        if not sys.stdin.isatty():
+            raise InputError(f"This downloads {in_units(size)}. Add --yes to go ahead. {other_way}")
+        print(f"This downloads {in_units(size)} into {folder}. {other_way}\nDownload? [y/N] ", end="", flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            print("Nothing was downloaded.")
+            return 1
+    fetch.check_space(downloads, folder)
+    for download in downloads:
+        fetch.fetch(download, folder, Console(stderr=True))
+    print(f"{dataset.title} is {'now' if downloads else 'already'} in {folder}, and its checksums are right.")
+    print(dataset.afterwards.format(folder=folder) or f"Next: bpbench sweep dataset={name} data_dir={data_dir}")
+    return 0

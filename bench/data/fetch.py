@@ -1,0 +1,113 @@
+"""Downloads a public dataset. A file gets its final name only once its checksum is right."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pooch
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn, TransferSpeedColumn
+
+from bench.data.archives import extract, open_zip
+from bench.data.registry import Download, in_units
+from bench.errors import InputError
+from bench.paths import atomic
+
+TIMEOUT_SECONDS = 60
+MAX_EXPANSION = 4  # times the size that the registry expects
+
+
+def outstanding(downloads: tuple[Download, ...], folder: Path) -> list[Download]:
+    """The downloads whose files are absent from `folder`, or differ from the publisher's."""
+    return [
+        download
+        for download in downloads
+        if not all(_matches(folder / name, checksum) for name, checksum in _products(download).items())
+    ]
+
+
+def check_space(downloads: list[Download], folder: Path) -> None:
+    needed = sum(download.size + download.unpacked_size for download in downloads)
+    free = shutil.disk_usage(next(path for path in (folder, *folder.absolute().parents) if path.exists())).free
+    if needed > free:
+        raise InputError(
+            f"The download needs {in_units(needed)}, but {folder} has {in_units(free)} free. "
+            "Make room, or choose another data_dir."
+        )
+
+
+def fetch(download: Download, folder: Path, console: Console) -> None:
+    """Bring one download into `folder`, unpacked if the registry lists its members."""
+    for stale in (path for name in (download.name, *download.members) for path in folder.glob(f".{name}.*.partial")):
+        stale.unlink()  # left by a download that was killed
+    if not download.members:
+        with _verified(folder / download.name, _products(download)[download.name], console) as scratch:
+            _transfer(download, scratch, console)
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    packed = folder / f".{download.name}.zip.partial"
+    try:
+        _transfer(download, packed, console)
+        with open_zip(packed, f"What {download.url} sent", MAX_EXPANSION * download.unpacked_size) as archive:
+            for name, checksum in download.members.items():
+                with _verified(folder / name, checksum, console) as scratch:
+                    extract(archive, name, scratch)
+    finally:
+        packed.unlink(missing_ok=True)
+
+
+def _products(download: Download) -> dict[str, str]:
+    return download.members or {download.name: download.checksum}
+
+
+def _matches(path: Path, checksum: str) -> bool:
+    algorithm, expected = checksum.split(":")
+    return path.is_file() and pooch.file_hash(path, alg=algorithm) == expected
+
+
+@contextmanager
+def _verified(path: Path, checksum: str, console: Console) -> Iterator[Path]:
+    """Yield a scratch path that becomes `path` if it has the checksum. A different file already there is kept."""
+    with atomic(path) as scratch:
+        yield scratch
+        if not _matches(scratch, checksum):
+            raise InputError(
+                f"{path.name} arrived with the wrong checksum and was deleted: the transfer was damaged, or the "
+                "server sent something else. Try again, or download it by hand: `bpbench data` says where."
+            )
+        if path.exists() and not _matches(path, checksum):
+            kept = path.replace(path.with_name(f"{path.name}.old"))
+            console.print(f"{path.name} differed from the publisher's file, and is kept as {kept}.", markup=False)
+
+
+def _transfer(download: Download, target: Path, console: Console) -> None:
+    columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn())
+    with Progress(TextColumn("{task.description}"), *columns, console=console) as progress, target.open("wb") as out:
+        downloader = pooch.HTTPDownloader(_Bar(progress, download), chunk_size=1 << 20, timeout=TIMEOUT_SECONDS)
+        try:
+            downloader(download.url, out, None)
+        except OSError as error:  # every error of `requests` is one
+            raise InputError(
+                f"{download.name} could not be downloaded from {download.url}: {error}. Check the connection and the "
+                "free space, and run the command again; finished files are kept. `bpbench data` gives another way."
+            ) from error
+
+
+class _Bar:
+    """A rich progress bar behind the interface of tqdm's, which pooch drives."""
+
+    def __init__(self, progress: Progress, download: Download) -> None:
+        self._progress = progress
+        self._task = progress.add_task(download.name, total=download.size)
+        self._expected = download.size
+        self.total = 0
+
+    def update(self, size: int) -> None:
+        self._progress.update(self._task, total=self.total or self._expected, advance=size)
+
+    def reset(self) -> None:
+        self._progress.update(self._task, completed=0 if self.total else self._expected)
+
+    def close(self) -> None:
+        self._progress.refresh()
