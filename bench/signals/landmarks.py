@@ -27,16 +27,16 @@ def landmarks(batch: Batch) -> pd.DataFrame:
     """A few fingerprints per segment: `row` (position in the batch) and `hash`.
 
     Each hashes one second of PPG or ECG, whatever its gain and offset. The runs are chosen by winnowing (Schleimer,
-    Wilkerson and Aiken, 2003), so segments that share four seconds, or half of a segment of eight seconds or more,
-    share a fingerprint at any shift. Flat, clipped, straight and missing stretches yield none.
+    Wilkerson and Aiken, 2003), so segments that share four seconds (3.4 s of an 8 s window) share a fingerprint at
+    any shift. Flat, clipped, straight and missing stretches yield none, and nor does a monitor's square wave.
     """
     run = max(round(RUN_SECONDS * batch.fs), MIN_RUN_SAMPLES)
     samples = batch.ppg.shape[1]
     run = min(run, samples)
-    spacing = max(1, min(round(MAX_SPACING_SECONDS * batch.fs), 3 * samples // 8, samples - run + 1))
+    spacing = max(1, min(round(MAX_SPACING_SECONDS * batch.fs), (samples - run) // 3))
     found = [
-        _winnow(np.ascontiguousarray(channel, dtype=np.float64), run, spacing)
-        for channel in (batch.ppg, batch.ecg)
+        _winnow(np.ascontiguousarray(channel, dtype=np.float64), run, spacing, is_ppg)
+        for channel, is_ppg in ((batch.ppg, True), (batch.ecg, False))
         if channel is not None
     ]
     rows, hashes = (np.concatenate(part) for part in zip(*found, strict=True))
@@ -71,7 +71,7 @@ def signatures(batch: Batch) -> NDArray[np.float32]:
 
 
 @njit(cache=True, nogil=True)
-def _winnow(signals: Array, run: int, spacing: int) -> tuple[Index, Index]:
+def _winnow(signals: Array, run: int, spacing: int, is_ppg: bool) -> tuple[Index, Index]:
     """The row and hash of each run whose key is the lowest among some `spacing` consecutive runs."""
     rows, hashes = [], []
     for row in range(len(signals)):
@@ -86,8 +86,9 @@ def _winnow(signals: Array, run: int, spacing: int) -> tuple[Index, Index]:
             else:
                 continue
             if keys[best] != _UNUSABLE:
-                value, bends = _shape_hash(signals[row, best : best + run])
-                if bends >= MIN_BENDS:
+                samples = signals[row, best : best + run]
+                value, bends = _shape_hash(samples)
+                if bends >= MIN_BENDS and not (is_ppg and _is_square(samples)):
                     rows.append(row)
                     hashes.append(value)
     return np.array(rows, dtype=np.int64), np.array(hashes, dtype=np.int64)
@@ -115,6 +116,13 @@ def _run_keys(signal: Array, run: int) -> NDArray[np.uint64]:
         if start >= first_usable:
             keys[start] = prefix[end] - prefix[start] * power
     return keys
+
+
+@njit(cache=True, nogil=True)
+def _is_square(run: Array) -> bool:
+    """Whether a run jumps between plateaus. MIMIC's oximeters emit such a pattern, the same for every patient."""
+    steps = np.abs(run[1:] - run[:-1])
+    return steps.max() >= 0.25 * (run.max() - run.min()) and (steps < steps.mean() / 4).mean() >= 0.5
 
 
 @njit(cache=True, nogil=True)

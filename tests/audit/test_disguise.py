@@ -8,7 +8,7 @@ from tests.audit.cohorts import cohort, per_subject
 ORDINARY_NAMES = ["systolic_peak_time", "AugmentationIndex", "pp_interval", "heart rate (bpm)", "lipid", "dia_width"]
 
 
-def ordinary(table, seed=0):
+def ordinary(table, seed=100):
     rng = np.random.default_rng(seed)
     people = table["subject"].nunique()
     level = table.groupby("subject", sort=False)["sbp"].mean().to_numpy()

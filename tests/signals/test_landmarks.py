@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from bench.data.segments import Batch, meta_frame
 from bench.signals.landmarks import landmarks, signatures
@@ -21,9 +22,9 @@ def hashes(ppg, **channels):
     return set(landmarks(batch(ppg, **channels))["hash"])
 
 
-def test_windows_that_share_half_their_signal_share_a_landmark_at_any_shift():
-    signal = pulse(1500)
-    assert all(hashes(signal[:1000]) & hashes(signal[shift : shift + 1000]) for shift in range(501))
+def test_windows_that_share_3_4_seconds_share_a_landmark_at_any_shift():
+    signal = pulse(1575)
+    assert all(hashes(signal[:1000]) & hashes(signal[shift : shift + 1000]) for shift in range(576))
 
 
 def test_a_short_recording_is_found_inside_a_longer_one():
@@ -40,7 +41,7 @@ def test_the_same_pulse_with_other_noise_shares_nothing():
     found = landmarks(batch([pulse(1000, seed) for seed in range(300)]))
     assert found["hash"].is_unique
     assert found["row"].nunique() == 300
-    assert len(found) < 6 * 300
+    assert len(found) < 7 * 300
 
 
 def test_a_shared_ecg_is_enough():
@@ -59,6 +60,10 @@ def test_landmarks_do_not_depend_on_the_batch():
 )
 def test_signals_that_anyone_could_share_have_no_landmarks(signal):
     assert hashes(signal) == set()
+
+
+def test_a_monitors_square_wave_with_soft_edges_has_no_landmarks():
+    assert hashes(np.round(lfilter([0.25, 0.25], [1, -0.5], 512.0 * (np.arange(1000) // 16 % 2)))) == set()
 
 
 def test_a_gap_hides_only_its_own_stretch():
