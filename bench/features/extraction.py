@@ -1,0 +1,95 @@
+"""Raw arrays -> a table of features, for use from Python."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+from joblib import cpu_count
+from numpy.typing import ArrayLike
+
+from bench.data.segments import Batch, meta_frame
+from bench.errors import InputError
+from bench.features.analysis import Analysis
+from bench.features.catalogue import measure
+from bench.features.groups import Group, load_group
+from bench.signals.inputs import as_samples, sampling_rate
+from bench.types import Array
+
+CHUNK_SAMPLES = 500_000  # enough to outweigh the Python around each kernel, few enough to stay in the CPU's cache
+
+
+def extract(
+    ppg: ArrayLike,
+    fs: float | None = None,
+    ecg: ArrayLike | None = None,
+    features: str | Sequence[str] = "ppg",
+    *,
+    age: ArrayLike | None = None,
+    sex: ArrayLike | None = None,
+    height: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    workers: int | None = None,
+) -> pd.DataFrame:
+    """Measure features on one raw segment (samples,) or on a batch (segments, samples), sampled at `fs` Hz.
+
+    `ecg` has the shape of `ppg`. `features` is a group (`ppg`, `ppg_ecg`, `all`...) or a list of feature names.
+    `age` (years), `sex` (1 male, 0 female), `height` (cm) and `weight` (kg) are one value, or one per segment.
+    `workers` threads share the batch: by default OMP_NUM_THREADS if it is set, else one per usable core.
+
+    Returns a row per segment. A feature is NaN where it cannot be measured or its channel fails quality control.
+    """
+    fs = sampling_rate(fs)
+    pulses = np.atleast_2d(as_samples(ppg, "ppg"))
+    leads = None if ecg is None else np.atleast_2d(as_samples(ecg, "ecg"))
+    if leads is not None and leads.shape != pulses.shape:
+        raise InputError(f"ppg has shape {pulses.shape} and ecg {leads.shape}. Pass the same stretch of both.")
+    person = {"age": age, "sex": sex, "height": height, "weight": weight}
+    known = {name: _per_segment(name, value, len(pulses)) for name, value in person.items() if value is not None}
+    names = _names(features, has_ecg=leads is not None, has_person=bool(known))
+    meta = meta_frame(len(pulses), **known)
+    size = max(1, CHUNK_SAMPLES // max(1, pulses.shape[1]))
+
+    def chunk(start: int) -> pd.DataFrame:
+        rows = slice(start, start + size)
+        return measure(
+            Analysis(Batch(meta.iloc[rows], fs, pulses[rows], None if leads is None else leads[rows])), names
+        )
+
+    starts = range(0, max(1, len(pulses)), size)
+    threads = min(_threads(workers), len(starts))
+    if threads == 1:
+        return pd.concat(map(chunk, starts), ignore_index=True)
+    with ThreadPoolExecutor(threads) as pool:
+        return pd.concat(pool.map(chunk, starts), ignore_index=True)
+
+
+def _names(features: str | Sequence[str], has_ecg: bool, has_person: bool) -> tuple[str, ...]:
+    group = load_group(features) if isinstance(features, str) else Group("features", features)
+    if group.given or group.function:
+        raise InputError(f"The group {group.name!r} is not made of catalogue features. Use it in `bpbench sweep`.")
+    if "ecg" in group.needs and not has_ecg:
+        raise InputError(f"features={features!r} needs an ECG. Pass ecg=..., or use features='ppg'.")
+    if "demographics" in group.needs and not has_person:
+        raise InputError(
+            f"features={features!r} needs demographics. Pass age, sex, height and weight, or those you have."
+        )
+    return group.names
+
+
+def _per_segment(name: str, value: ArrayLike, rows: int) -> Array:
+    try:
+        return np.broadcast_to(np.asarray(value, dtype=np.float64), rows)
+    except (TypeError, ValueError):
+        coding = " (1 male, 0 female)" if name == "sex" else ""
+        raise InputError(f"{name} must be one number{coding}, or one for each of the {rows} segments.") from None
+
+
+def _threads(workers: int | None) -> int:
+    if workers is None:
+        limit = os.environ.get("OMP_NUM_THREADS", "")
+        return int(limit) if limit.isdecimal() and int(limit) > 0 else cpu_count()
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise InputError(f"workers={workers!r} is not a number of threads. Pass 1 or more, or leave it out.")
+    return int(workers)

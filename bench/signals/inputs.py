@@ -1,0 +1,43 @@
+"""Check what a caller hands to the public functions."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bench.errors import InputError
+from bench.types import Array
+
+LOWEST_RATE_HZ = 10.0
+
+
+def sampling_rate(fs: Any) -> float:
+    """`fs` as a float. It is never guessed."""
+    if fs is None:
+        raise InputError("The sampling rate is missing. Pass it in Hz, as in fs=125.")
+    try:
+        rate = float(fs)
+    except (TypeError, ValueError):
+        rate = math.nan
+    if not LOWEST_RATE_HZ <= rate < math.inf:
+        raise InputError(
+            f"fs={fs!r} is not a usable sampling rate. Pass samples per second, {LOWEST_RATE_HZ:g} or more, as in fs=125."
+        )
+    return rate
+
+
+def as_samples(values: Any, name: str) -> Array:
+    """Any list, array, Series or frame of numbers as floats, by position; what is masked or missing becomes NaN."""
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            samples = values.to_numpy(dtype=np.float64, na_value=np.nan)
+        elif isinstance(values, np.ma.MaskedArray):
+            samples = values.astype(np.float64).filled(np.nan)
+        else:
+            samples = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers ({error}). Pass samples, in rows of one length.") from None
+    if samples.ndim not in (1, 2):
+        raise InputError(f"{name} has {samples.ndim} dimensions. Pass a sequence of samples.")
+    return samples[:, 0] if samples.ndim == 2 and samples.shape[1] == 1 else samples

@@ -1,0 +1,193 @@
+"""Small compiled pieces shared by the detectors. Positions are in samples, and a range `lo, hi` excludes `hi`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numba import njit
+
+from bench.types import Array, Index
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop: cached on disk, free of the GIL, and giving NaN or infinity where Python would raise."""
+    return njit(cache=True, nogil=True, error_model="numpy")(function)
+
+
+@kernel
+def highest(x: Array, lo: int, hi: int, sign: float) -> int:
+    """Where `sign * x` is largest in the range; `lo` if the range is empty."""
+    best = lo
+    for i in range(lo + 1, min(hi, len(x))):
+        if sign * x[i] > sign * x[best]:
+            best = i
+    return best
+
+
+@kernel
+def is_turn(x: Array, i: int, sign: float) -> bool:
+    """Whether sample `i` is a local maximum of `sign * x`."""
+    return 0 < i < len(x) - 1 and sign * x[i] > sign * x[i - 1] and sign * x[i] >= sign * x[i + 1]
+
+
+@kernel
+def first_turn(x: Array, lo: int, hi: int, sign: float) -> int:
+    """The first local maximum of `sign * x` in the range, or -1."""
+    for i in range(max(lo, 1), min(hi, len(x) - 1)):
+        if is_turn(x, i, sign):
+            return i
+    return -1
+
+
+@kernel
+def highest_turn(x: Array, lo: int, hi: int, sign: float) -> int:
+    """The highest local maximum of `sign * x` in the range, or -1."""
+    best = -1
+    for i in range(max(lo, 1), min(hi, len(x) - 1)):
+        if is_turn(x, i, sign) and (best < 0 or sign * x[i] > sign * x[best]):
+            best = i
+    return best
+
+
+@kernel
+def vertex(x: Array, i: int) -> float:
+    """The turning point at sample `i`, refined by a parabola through its neighbours. NaN for the -1 of a failed search."""
+    if i < 0:
+        return np.nan
+    if i == 0 or i >= len(x) - 1 or (x[i] - x[i - 1]) * (x[i + 1] - x[i]) >= 0:
+        return float(i) + (0.5 if 0 < i < len(x) - 1 and x[i + 1] == x[i] else 0.0)
+    return i + 0.5 * (x[i - 1] - x[i + 1]) / (x[i - 1] - 2 * x[i] + x[i + 1])
+
+
+@kernel
+def crossing(x: Array, i: int, level: float) -> float:
+    """Where the line from sample `i` to the next one meets `level`."""
+    return i + (level - x[i]) / (x[i + 1] - x[i])
+
+
+@kernel
+def value_at(x: Array, position: float) -> float:
+    """`x` between its samples, on a parabola through the nearest three; NaN outside the signal."""
+    if not 0 <= position <= len(x) - 1:
+        return np.nan
+    i = min(max(int(position + 0.5), 1), len(x) - 2)
+    step = position - i
+    return x[i] + 0.5 * step * (x[i + 1] - x[i - 1] + step * (x[i + 1] - 2 * x[i] + x[i - 1]))
+
+
+@kernel
+def values_at(signals: Array, segment: Index, positions: Array) -> Array:
+    """For each beat, its segment's signal at its position."""
+    values = np.empty(len(segment))
+    for beat in range(len(segment)):
+        values[beat] = value_at(signals[segment[beat]], positions[beat])
+    return values
+
+
+@kernel
+def quantile(values: Array, share: float) -> float:
+    """A quantile of the finite ones among a few values, or NaN. Sorts by insertion, which wins on short arrays."""
+    ordered = np.empty(len(values))
+    count = 0
+    for value in values:
+        if np.isfinite(value):
+            i = count
+            while i > 0 and ordered[i - 1] > value:
+                ordered[i] = ordered[i - 1]
+                i -= 1
+            ordered[i] = value
+            count += 1
+    if count == 0:
+        return np.nan
+    position = share * (count - 1)
+    below = int(position)
+    return ordered[below] + (position - below) * (ordered[min(below + 1, count - 1)] - ordered[below])
+
+
+@kernel
+def segment_quantiles(values: Array, bounds: Index, share: float) -> Array:
+    """A quantile of each segment's finite values; segment `i` owns `values[bounds[i]:bounds[i + 1]]`."""
+    result = np.empty(len(bounds) - 1)
+    for row in range(len(result)):
+        result[row] = quantile(values[bounds[row] : bounds[row + 1]], share)
+    return result
+
+
+@kernel
+def segment_means(values: Array, bounds: Index) -> Array:
+    """The mean of each segment's finite values, or NaN."""
+    result = np.empty(len(bounds) - 1)
+    for row in range(len(result)):
+        total, count = 0.0, 0.0
+        for beat in range(bounds[row], bounds[row + 1]):
+            if np.isfinite(values[beat]):
+                total += values[beat]
+                count += 1
+        result[row] = total / count
+    return result
+
+
+@kernel
+def correlation(x: Array, i: int, j: int, before: int, after: int) -> float:
+    """Pearson's r between the stretches around samples `i` < `j`, cut to where both lie inside the signal."""
+    before, after = min(before, i), min(after, len(x) - j)
+    first, second = x[i - before : i + after], x[j - before : j + after]
+    a = b = aa = bb = ab = 0.0
+    count = len(first)
+    for k in range(count):
+        a += first[k]
+        b += second[k]
+        aa += first[k] * first[k]
+        bb += second[k] * second[k]
+        ab += first[k] * second[k]
+    return (count * ab - a * b) / np.sqrt((count * aa - a * a) * (count * bb - b * b))
+
+
+@kernel
+def likeness(signals: Array, segment: Index, anchors: Array, before: int, after: int) -> Array:
+    """Each beat's best correlation with the two beats on either side: two, so that alternating beats find a match."""
+    best = np.full(len(segment), np.nan)
+    for beat in range(len(segment)):
+        for other in range(beat + 1, min(beat + 3, len(segment))):
+            if segment[other] == segment[beat]:
+                r = correlation(
+                    signals[segment[beat]], int(anchors[beat] + 0.5), int(anchors[other] + 0.5), before, after
+                )
+                best[beat], best[other] = np.fmax(best[beat], r), np.fmax(best[other], r)
+    return best
+
+
+@kernel
+def typical_height(x: Array, fs: float) -> Array:
+    """For each second of a signal, the height of the beats nearby: the median of the maxima of 2 s stretches.
+
+    A median over about 10 s follows changes of gain, and one artefact cannot raise it.
+    """
+    step = int(fs)
+    seconds = (len(x) + step - 1) // step
+    maxima = np.empty(max(1, len(x) // step - 1))
+    for k in range(len(maxima)):
+        maxima[k] = x[highest(x, k * step, len(x) if k == len(maxima) - 1 else (k + 2) * step, 1.0)]
+    heights = np.empty(seconds)
+    for k in range(seconds):
+        lo = max(0, min(k - 4, len(maxima) - 7))
+        heights[k] = quantile(maxima[lo : lo + 7], 0.5)
+    return heights
+
+
+@kernel
+def dominant_peaks(x: Array, fs: float, floor: float, apart_s: float) -> tuple[Index, Array]:
+    """Local maxima that reach `floor` times the typical height and top all within `apart_s`; and each one's share."""
+    typical = typical_height(x, fs)
+    reach = int(apart_s * fs + 0.5)
+    peaks, shares = np.empty(len(x) // reach + 2, np.int64), np.empty(len(x) // reach + 2)
+    count = 0
+    for second in range(len(typical)):
+        threshold = max(floor * typical[second], 0.0)
+        for i in range(max(1, second * int(fs)), min((second + 1) * int(fs), len(x) - 1)):
+            if x[i] > threshold and is_turn(x, i, 1.0) and highest(x, max(0, i - reach), i + reach + 1, 1.0) == i:
+                peaks[count], shares[count] = i, x[i] / typical[second]
+                count += 1
+    return peaks[:count], shares[:count]

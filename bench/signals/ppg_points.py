@@ -1,0 +1,150 @@
+"""The rules that place a pulse's points, compiled. Positions are in samples; -1 or NaN means not found."""
+
+import numpy as np
+
+from bench.signals.kernels import (
+    crossing,
+    dominant_peaks,
+    first_turn,
+    highest,
+    highest_turn,
+    is_turn,
+    kernel,
+    quantile,
+    vertex,
+)
+from bench.types import Array, Index
+
+POINTS = (
+    *("onset", "peak", "notch", "diastolic_peak", "offset", "max_slope", "min_slope", "slope_rebound"),
+    *("a", "b", "c", "d", "e", "f"),
+)
+ONSET, PEAK, NOTCH, DIASTOLIC_PEAK, OFFSET, MAX_SLOPE, MIN_SLOPE, SLOPE_REBOUND, A, B, C, D, E, F = range(len(POINTS))
+COLUMNS = len(POINTS)
+
+REFRACTORY_S = 0.2
+DICROTIC_S = 0.48  # a rise this soon after a much steeper one is its dicrotic wave
+LONGEST_BEAT_S = 2.5
+
+
+@kernel
+def upstrokes(slope: Array, fs: float) -> Index:
+    """The steepest point of each systolic rise, from the first derivative of a PPG or of arterial pressure."""
+    peaks, shares = dominant_peaks(slope, fs, 0.25, REFRACTORY_S)
+    count = 0
+    for k in range(len(peaks)):
+        since = (peaks[k] - (peaks[count - 1] if count else 0)) / fs
+        before = min(shares[count - 1], 1.2) if count else 1.0
+        if since > DICROTIC_S or shares[k] > 0.6 * before:
+            peaks[count], shares[count] = peaks[k], shares[k]
+            count += 1
+    return peaks[:count]
+
+
+@kernel
+def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
+    """The trough before a rise; where the wave creeps up into the rise without one, the flattest point."""
+    for i in range(rise - 1, earliest - 1, -1):
+        if vpg[i] <= 0:
+            return crossing(vpg, i, 0.0)
+        if vpg[i] < 0.4 * vpg[rise] and is_turn(vpg, i, -1.0):
+            return vertex(vpg, i)
+    return np.nan
+
+
+@kernel
+def e_wave(apg: Array, rise: int, b: int, end: int, period: float, fs: float) -> int:
+    """The wave of the second derivative that ends systole: the tallest, weighted by how near it is to the usual time."""
+    usual = min(0.14 + 0.16 * period / fs, 0.30) * fs
+    best, best_score = -1, 0.0
+    for i in range(b + 1, min(end, rise + int(0.5 * fs))):
+        if is_turn(apg, i, 1.0):
+            score = (apg[i] - 0.15 * apg[b]) * np.exp(-0.5 * ((i - rise - usual) / (0.3 * usual)) ** 2)
+            if best < 0 or score > best_score:
+                best, best_score = i, score
+    return best
+
+
+@kernel
+def c_and_d(apg: Array, b: int, e: int) -> tuple[float, float]:
+    """The crest and trough between b and e. Where they have merged into a shoulder, both sides of its flattest point."""
+    c = highest_turn(apg, b + 1, e - 1, 1.0)
+    if c >= 0:
+        return vertex(apg, c), vertex(apg, highest(apg, c, e, -1.0))
+    jerk = np.empty(e - b)
+    for i in range(e - b):
+        jerk[i] = apg[b + i + 1] - apg[b + i]
+    shoulder = b + 0.5 + vertex(jerk, highest_turn(jerk, 1, e - b - 1, -1.0))
+    return shoulder - 0.4, shoulder + 0.4
+
+
+@kernel
+def diastolic_points(vpg: Array, apg: Array, peak: int, e: int, end: int, point: Array) -> None:
+    """Place the points around the notch. A pulse without a notch takes it from e, and its diastolic peak from f."""
+    f = first_turn(apg, e + 1, end, -1.0)
+    point[F] = vertex(apg, f)
+    point[MIN_SLOPE] = vertex(vpg, highest_turn(vpg, peak + 1, e + 1, -1.0))
+    rebound = first_turn(vpg, e, end if f < 0 else f + 1, 1.0)
+    point[SLOPE_REBOUND] = point[F] if rebound < 0 else vertex(vpg, rebound)
+    if e <= peak:
+        return
+    point[NOTCH], point[DIASTOLIC_PEAK] = point[E], point[F]
+    if rebound >= 0 and vpg[rebound] > 0:
+        for i in range(rebound - 1, peak, -1):
+            if vpg[i] <= 0:
+                point[NOTCH] = crossing(vpg, i, 0.0)
+                break
+        for i in range(rebound, end - 1):
+            if vpg[i + 1] <= 0:
+                point[DIASTOLIC_PEAK] = crossing(vpg, i, 0.0)
+                break
+
+
+@kernel
+def beat_points(
+    wave: Array, vpg: Array, apg: Array, rise: int, end: int, period: float, fs: float, point: Array
+) -> None:
+    """Place the points of the beat that rises at `rise` and lasts until `end`."""
+    point[MAX_SLOPE] = vertex(vpg, rise)
+    point[A] = vertex(apg, highest_turn(apg, rise - int(0.15 * fs), rise + 1, 1.0))
+    peak = highest_turn(wave, rise, min(end, rise + int(0.35 * fs)), 1.0)
+    point[PEAK] = vertex(wave, peak)
+    b = first_turn(apg, rise, end, -1.0)
+    point[B] = vertex(apg, b)
+    if b < 0 or peak < 0:
+        return
+    e = e_wave(apg, rise, b, end, period, fs)
+    if e < 0:
+        return
+    point[E] = vertex(apg, e)
+    point[C], point[D] = c_and_d(apg, b, e)
+    diastolic_points(vpg, apg, peak, e, end, point)
+
+
+@kernel
+def find_points(wave: Array, vpg: Array, apg: Array, fs: float) -> tuple[Index, Array]:
+    """Every beat of a batch: its segment, and its row of `POINTS`."""
+    rows, samples = wave.shape
+    most = rows * (int(samples / (REFRACTORY_S * fs)) + 2)
+    segment, points = np.empty(most, np.int64), np.empty((most, COLUMNS))
+    count = 0
+    for row in range(rows):
+        rises = upstrokes(vpg[row], fs)
+        intervals = np.empty(max(len(rises) - 1, 0))
+        for k in range(len(rises)):
+            segment[count + k] = row
+            for column in range(COLUMNS):
+                points[count + k, column] = np.nan
+            points[count + k, ONSET] = foot(vpg[row], apg[row], rises[k], rises[k - 1] if k else 0)
+            if k:
+                intervals[k - 1] = rises[k] - rises[k - 1]
+                if intervals[k - 1] < LONGEST_BEAT_S * fs:
+                    points[count + k - 1, OFFSET] = points[count + k, ONSET]
+        for k in range(len(rises)):
+            point = points[count + k]
+            period = quantile(intervals[max(0, k - 3) : k + 3], 0.5) if len(intervals) else fs
+            end = rises[k + 1] if k + 1 < len(rises) else samples
+            end = end if np.isnan(point[OFFSET]) else int(point[OFFSET])
+            beat_points(wave[row], vpg[row], apg[row], rises[k], end, period, fs, point)
+        count += len(rises)
+    return segment[:count], points[:count]
