@@ -121,7 +121,8 @@ def _run_keys(signal: Array, run: int) -> NDArray[np.uint64]:
 @njit(cache=True, nogil=True)
 def _is_square(run: Array) -> bool:
     """Whether a run jumps between plateaus. MIMIC's oximeters emit such a pattern, the same for every patient."""
-    steps = np.abs(run[1:] - run[:-1])
+    lag = max(1, len(run) // 125)  # about 8 ms: faster recorders often hold each value for a few samples
+    steps = np.abs(run[lag:] - run[:-lag])
     return steps.max() >= 0.25 * (run.max() - run.min()) and (steps < steps.mean() / 4).mean() >= 0.5
 
 

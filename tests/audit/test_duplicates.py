@@ -23,6 +23,7 @@ def test_ppgbp_has_exactly_its_seven_identical_pairs(samples):
         files = sorted(name for name in archive.namelist() if name.endswith(".txt"))
         signals = [np.array([archive.read(name).split()], dtype=float) for name in files]
     marks = pd.concat(landmarks(Batch(meta_frame(1), 1000.0, x)).assign(row=row) for row, x in enumerate(signals))
+    assert marks["row"].nunique() == len(files)
     groups = pd.Series([PurePosixPath(name).stem for name in files]).groupby(waveform_groups(marks, len(files)))
     assert {"=".join(names) for _, names in groups if len(names) > 1} == {
         *("23_3=24_1", "66_1=66_2", "146_1=146_2", "148_1=148_2", "185_2=185_3", "216_1=216_2", "403_1=403_2")
