@@ -1,0 +1,106 @@
+"""What the models lean on: SHAP importance, how stable it is, how leakage changes it, and the selection curve."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from bench.records import Run
+from bench.report.charts import signal_name
+from bench.report.figures import explanation_plots
+from bench.report.finding import Finding
+from bench.report.grouping import KIND_ORDER, by_error, method
+from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
+from bench.report.svg import Canvas
+from bench.report.table import Cell, Table, count, figure
+
+TOP_FEATURES = 10
+MAX_CURVES = 2
+
+
+@dataclass(frozen=True)
+class Explanation:
+    title: str
+    plots: list[list[Canvas]]  # in rows
+    tables: list[Table]
+
+
+def explanations(finding: Finding) -> list[Explanation]:
+    """SHAP for the featured method, or else the best that has it; then the best runs that selected features."""
+    featured = method(finding.ladder[0].record)
+    runs = [run for run in by_error(finding.cohort.runs, finding.target) if run.record.model != MEAN_MODEL]
+    runs.sort(key=lambda run: (KIND_ORDER.index(kind(run.record)), method(run.record) != featured))
+    result = [_shap(finding, run, table) for run, table in islice(_having(runs, "importance"), 1)]
+    selecting = [run for run in runs if run.record.selection != "none"]
+    for run, curve in islice(_having(selecting, "curve"), MAX_CURVES):
+        title = f"Feature selection in {method_label(run.record)}"
+        result.append(Explanation(title, [explanation_plots(run.record, "curve", curve)], []))
+    return result
+
+
+def fold_importance(importance: pd.DataFrame, target: str) -> pd.DataFrame:
+    """Features by folds, most important first. A feature that a fold did not select counts as zero there."""
+    rows = importance[importance["target"] == target]
+    wide = rows.pivot_table("mean_abs_shap", "feature", "fold", observed=True).fillna(0.0)
+    return wide.loc[wide.mean(axis=1).sort_values(ascending=False, kind="stable").index]
+
+
+def rank_agreement(importances: pd.DataFrame) -> float:
+    """The mean Spearman correlation over all pairs of columns."""
+    pairs = importances.rank().corr().to_numpy()[np.triu_indices(importances.shape[1], 1)]
+    return float(pairs[np.isfinite(pairs)].mean()) if np.isfinite(pairs).any() else math.nan
+
+
+def _having(runs: list[Run], name: str) -> Iterator[tuple[Run, pd.DataFrame]]:
+    for run in runs:
+        if (table := run.table(name)) is not None and not table.empty:
+            yield run, table
+
+
+def _shap(finding: Finding, run: Run, importance: pd.DataFrame) -> Explanation:
+    cohort, record = finding.cohort, run.record
+    twins = [other for other in cohort.ladders[method(record)] if cohort.twin(other) is run]
+    leaky = next(_having(sorted(twins, key=lambda other: other.record.peek), "importance"), None)
+    signals = explanation_plots(record, "importance", importance)
+    signals += explanation_plots(leaky[0].record, "importance", leaky[1]) if leaky else []
+    tables = [
+        _ranking_table(cohort.title, target, run, importance, leaky)
+        for target in PRESSURES
+        if (importance["target"] == target).any()
+    ]
+    plots = [explanation_plots(record, "shap", run.table("shap")), signals]
+    return Explanation(f"SHAP for {method_label(record)}", [row for row in plots if row], tables)
+
+
+def _ranking_table(
+    title: str, target: str, run: Run, importance: pd.DataFrame, leaky: tuple[Run, pd.DataFrame] | None
+) -> Table:
+    folds = fold_importance(importance, target)
+    means, ranks = folds.mean(axis=1), folds.rank(ascending=False, method="min").astype(int)
+    signals = dict(zip(importance["feature"], importance["signal"], strict=True))
+    columns = ["Rank", "Feature", "Mean |SHAP|", "Rank across folds"]
+    rows: list[list[Cell | str]] = [
+        [
+            count(place),
+            Cell(str(feature), aside=signal_name(signals[feature])),
+            figure(means[feature]),
+            Cell(f"{ranks.loc[feature].min()} to {ranks.loc[feature].max()}", float(ranks.loc[feature].mean())),
+        ]
+        for place, feature in enumerate(means.index[:TOP_FEATURES], start=1)
+    ]
+    note = "In mmHg, on held-out rows. "
+    if math.isfinite(stability := rank_agreement(folds)):
+        note += f"Folds agree on the order with a mean rank correlation of {number(stability)}. "
+    if leaky:
+        leaky_means = fold_importance(leaky[1], target).mean(axis=1)
+        places = {feature: place for place, feature in enumerate(leaky_means.index, start=1)}
+        columns.append(f"Leaky rank ({regime_label(leaky[0].record)})")
+        for row, feature in zip(rows, means.index, strict=False):
+            row.append(Cell(str(places[feature]), places[feature], "leaky") if feature in places else MISSING)
+        agreement = rank_agreement(pd.concat([means, leaky_means], axis=1, keys=[0, 1]).fillna(0.0))
+        note += f"The leaky order and this one have a rank correlation of {number(agreement)}."
+    heading = f"{title}: top {PRESSURES[target].lower()} features, {kind(run.record)} ({regime_label(run.record)})"
+    return Table(heading, columns, rows, note.strip())

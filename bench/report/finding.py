@@ -1,0 +1,220 @@
+"""The finding that the report opens with: one model, leaky against honest against guessing, in plain words."""
+
+import math
+from dataclasses import dataclass
+
+from bench.records import Run
+from bench.report import charts
+from bench.report.comparisons import BETTER, NOISE, UNTESTED, WORSE, Comparison, Comparisons
+from bench.report.grouping import Cohort, by_error, method
+from bench.report.labels import (
+    CONTROL_FEATURES,
+    MEAN_MODEL,
+    PRESSURES,
+    baseline_label,
+    interval,
+    kind,
+    method_label,
+    number,
+    percent,
+    regime_label,
+    rung_label,
+    rung_order,
+    score,
+)
+from bench.report.svg import COLOURS, MUTED, Canvas, sheet
+
+MAX_HEADLINERS = 4
+MAX_RUNGS = 10
+AGAINST_GUESSING = {
+    BETTER: "which beats guessing",
+    NOISE: "which cannot be told from guessing",
+    WORSE: "which is worse than guessing",
+    UNTESTED: "which could not be tested against guessing",
+}
+ID_CAVEATS = {
+    "unknown": "This dataset has no subject ids. Records stand in for people, so some leakage may remain.",
+    "assumed": "Subject ids are assumed here. If one person has several, some leakage remains.",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A cohort's featured method: the one that a leaky split would crown or, without one, the best there is."""
+
+    cohort: Cohort
+    target: str
+    ladder: list[Run]
+    leaky: Run | None
+    honest: Run | None
+    effect: Comparison | None
+    sentences: list[str]
+    control: str  # what demographics alone score, if they were run
+
+    @property
+    def caveat(self) -> str:
+        return ID_CAVEATS.get(self.cohort.summary.subject_ids, "") if self.honest else ""
+
+    @property
+    def featured(self) -> list[Run]:
+        """The runs whose errors are shown in detail."""
+        calibrated = [run for run in self.ladder if kind(run.record) == "calibrated"]
+        return [run for run in (self.honest, self.leaky, *calibrated[:1]) if run]
+
+    def plots(self) -> list[Canvas]:
+        name = method_label(self.ladder[0].record)
+        return [
+            charts.ladder(f"{PRESSURES[target]} error, {self.cohort.title}", name, self._bars(target))
+            for target in self.ladder[0].record.scores
+        ]
+
+    def _bars(self, target: str) -> list[charts.Bar]:
+        """Each rung. Guessing follows the honest ones; a calibrated run is followed by its own baseline."""
+        bars = []
+        shown = [run for place, run in enumerate(self.ladder) if place < MAX_RUNGS - 1 or run is self.honest]
+        reference = (self.honest or self.featured[0]).record
+        for record in (run.record for run in shown):
+            scores = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi"))
+            name = rung_label(record)
+            bars.append(charts.Bar(name[0].lower() + name[1:], kind(record), *scores))
+            if kind(record) == "calibrated" and record is not reference:
+                bars.append(charts.Bar(baseline_label(record), "guess", score(record, target, "baseline_mae")))
+        return [*bars, charts.Bar(baseline_label(reference), "guess", score(reference, target, "baseline_mae"))]
+
+
+def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
+    """None if no run of the cohort has a score."""
+    target = next((target for target in cohort.targets if by_error(cohort.runs, target)), None)
+    if target is None:
+        return None
+    runs = by_error(cohort.runs, target)
+    pairs = [run for run in runs if kind(run.record) == "leaky" and cohort.twin(run)]
+    honest_runs = [run for run in runs if kind(run.record) == "honest"]
+    lead = _best([run for run in pairs if _uses_signal(run)] or honest_runs or runs)
+    ladder = cohort.ladders[method(lead.record)]
+    leaky = lead if kind(lead.record) == "leaky" else _best_of(ladder, "leaky")
+    honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest")
+    effect = comparisons.find(honest, leaky, target) if honest and leaky else None
+
+    sentences = _contrast(leaky, honest, target) if leaky and honest else [_alone(lead, target)]
+    sentences += [_effect(effect)] if effect else []
+    control = ""
+    if honest:
+        ranking = next(ranking for ranking in cohort.rankings if any(run is honest for run in ranking))
+        rivals = [run for run in by_error(ranking, target) if _uses_signal(run)]
+        sentences += [_best_honest(rivals, honest, target, comparisons)] if rivals else []
+        control = _control(cohort, pairs, [run for run in honest_runs if _uses_signal(run)], target)
+    return Finding(cohort, target, ladder, leaky, honest, effect, sentences, control)
+
+
+def headliners(findings: list[Finding]) -> list[Finding]:
+    """The main cohort of each real dataset or, if there is none, of each simulated one."""
+    real = [finding for finding in findings if not finding.cohort.summary.simulated]
+    return [finding for finding in real or findings if finding.cohort.main][:MAX_HEADLINERS]
+
+
+def headline(findings: list[Finding]) -> str:
+    """One sentence for these cohorts, which are all real or all simulated."""
+    if not findings:
+        return "No run has finished yet"
+    prefix = "Simulated data: " if findings[0].cohort.summary.simulated else ""
+    effects = [finding.effect for finding in findings if finding.effect and finding.effect.verdict != UNTESTED]
+    if rises := [effect.paired.ratio - 1 for effect in effects if effect.verdict == WORSE]:
+        size = f"{'up to ' * (len(findings) > 1)}{percent(max(rises))}" if math.isfinite(max(rises)) else "far"
+        return f"{prefix}On new people, the same model’s error is {size} higher than a leaky split shows"
+    if effects:
+        return f"{prefix}The model that wins a leaky split is not measurably worse on new people"
+    if any(finding.leaky and finding.honest for finding in findings):
+        return f"{prefix}The same model, scored with and without leakage"
+    if all(kind(run.record) == "leaky" for finding in findings for run in finding.cohort.runs):
+        return f"{prefix}These scores are leaky: none shows how a model does on new people"
+    return f"{prefix}Leakage is not measured here: no model ran under both a leaky and an honest split"
+
+
+def main_chart(findings: list[Finding]) -> str:
+    """The headline and its charts as one SVG file."""
+    lines = [("Mean absolute error in mmHg; shorter is better. Whiskers are 95% intervals.", MUTED)]
+    if any(finding.cohort.summary.simulated for finding in findings):
+        lines.append(("SIMULATED DATA: this says nothing about real people.", COLOURS["simulated"]))
+    lines += [(f"{finding.cohort.title}: {finding.caveat}", MUTED) for finding in findings if finding.caveat]
+    return sheet("The same model: leaky, honest and guessing", lines, [finding.plots() for finding in findings])
+
+
+def _uses_signal(run: Run) -> bool:
+    return run.record.model != MEAN_MODEL and run.record.features != CONTROL_FEATURES
+
+
+def _best(runs: list[Run]) -> Run:
+    """The first of the runs that use a signal, in the plainest regime. The lowest seed is used, not the luckiest."""
+    return min(
+        runs, key=lambda run: (not _uses_signal(run), run.record.peek, rung_order(run.record.regime), run.record.seed)
+    )
+
+
+def _best_of(ladder: list[Run], protocol: str) -> Run | None:
+    runs = [run for run in ladder if kind(run.record) == protocol]
+    return _best(runs) if runs else None
+
+
+def _error(run: Run, target: str, name: str = "mae") -> str:
+    return number(score(run.record, target, name), 1)
+
+
+def _contrast(leaky: Run, honest: Run, target: str) -> list[str]:
+    return [
+        f"Under a leaky split ({regime_label(leaky.record)}), {method_label(leaky.record)} misses "
+        f"{PRESSURES[target].lower()} pressure by {_error(leaky, target)} mmHg on average. On new people "
+        f"({regime_label(honest.record)}) the same model misses by {_error(honest, target)}, and guessing the average "
+        f"misses by {_error(honest, target, 'baseline_mae')}."
+    ]
+
+
+def _alone(run: Run, target: str) -> str:
+    record = run.record
+    advice = {
+        "leaky": "That is not its error on new people: sweep it with regime=inter to find out.",
+        "calibrated": "It used each person's first readings: sweep it with regime=inter for its error without them.",
+        "honest": "Sweep it with regime=intra,inter to measure what leakage would hide.",
+    }
+    return (
+        f"Under {regime_label(record)} ({kind(record)}), {method_label(record)} misses {PRESSURES[target].lower()} "
+        f"pressure by {_error(run, target)} mmHg on average. {baseline_label(record)} misses by "
+        f"{_error(run, target, 'baseline_mae')}. {advice[kind(record)]}"
+    )
+
+
+def _effect(effect: Comparison) -> str:
+    paired = effect.paired
+    if effect.verdict == UNTESTED:
+        return "There are too few people to tell whether the gap is noise."
+    size = f"{number(abs(paired.difference) if effect.verdict == WORSE else paired.difference)} mmHg"
+    size += f" (95% interval {interval(paired.difference_lo, paired.difference_hi)})"
+    return {
+        WORSE: f"Leakage hides {size}.",
+        NOISE: f"The gap of {size} is within noise, allowing for the number of models tested.",
+        BETTER: f"The honest error is the lower one, by a gap of {size}. That is unusual: check the audit.",
+    }[effect.verdict]
+
+
+def _best_honest(rivals: list[Run], honest: Run, target: str, comparisons: Comparisons) -> str:
+    best = rivals[0]
+    verdict = AGAINST_GUESSING[comparisons.verdict(best, None, target)]
+    if len(rivals) == 1:
+        return f"The honest score of {method_label(best.record)} is {_error(best, target)}, {verdict}."
+    who = "this same model" if best is honest else method_label(best.record)
+    return f"The best of {len(rivals)} honest scores is {_error(best, target)}, by {who}, {verdict}."
+
+
+def _control(cohort: Cohort, pairs: list[Run], honest_runs: list[Run], target: str) -> str:
+    """What a model that never sees a pulse scores, set beside the best of all honest runs."""
+    controls = [run for run in pairs if run.record.features == CONTROL_FEATURES and run.record.model != MEAN_MODEL]
+    if not controls or not honest_runs or not (honest := cohort.twin(leaky := _best(controls))):
+        return ""
+    best = honest_runs[0]
+    start = f"With no pulse at all, {leaky.record.model} on demographics alone scores {_error(leaky, target)} mmHg"
+    start += " under the leaky split"
+    end = f"On new people it scores {_error(honest, target)}."
+    if score(leaky.record, target) < score(best.record, target, "mae_lo"):
+        reason = "Age, sex, height and weight are enough to recognise a person and recall their pressure."
+        return f"{start}, better than any honest model (the best is {_error(best, target)}). {end} {reason}"
+    return f"{start}, where the best honest model scores {_error(best, target)}. {end}"

@@ -1,0 +1,91 @@
+"""Which runs belong together: cohorts, rankings within a cohort, and one method's ladder of regimes."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from bench.records import CohortSummary, Record, Run
+from bench.report.labels import HONEST_TWIN, PRESSURES, kind, rung_order, score
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+METHOD_AXES = ("features", "model", "selection", "tuning", "variant", "seed")
+KIND_ORDER = ("honest", "calibrated", "leaky")
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The runs on one fingerprint of one dataset."""
+
+    title: str  # says so if the data is simulated
+    main: bool  # the dataset's fingerprint with the most runs
+    runs: list[Run]
+
+    @property
+    def summary(self) -> CohortSummary:
+        return self.runs[0].record.cohort
+
+    @cached_property
+    def targets(self) -> list[str]:
+        return [target for target in PRESSURES if any(target in run.record.scores for run in self.runs)]
+
+    @cached_property
+    def rankings(self) -> list[list[Run]]:
+        """Runs that were tested on the same folds, the only ones that may be ranked together. Honest ones first."""
+        return list(group(self.runs, lambda run: _ranking_key(run.record)).values())
+
+    @cached_property
+    def ladders(self) -> dict[tuple, list[Run]]:
+        """Each method's runs, from the leakiest regime to the strictest."""
+        return group(sorted(self.runs, key=lambda run: ladder_order(run.record)), lambda run: method(run.record))
+
+    def twin(self, leaky: Run) -> Run | None:
+        """The same method under the honest counterpart of a leaky run's regime."""
+        regime = leaky.record.regime if leaky.record.peek else HONEST_TWIN.get(leaky.record.regime)
+        ladder = self.ladders[method(leaky.record)]
+        return next((run for run in ladder if run.record.regime == regime and kind(run.record) == "honest"), None)
+
+
+def cohorts(runs: Iterable[Run]) -> list[Cohort]:
+    """Real cohorts before simulated ones, in an order that does not depend on the order of `runs`."""
+    ordered = sorted(runs, key=lambda run: (_ranking_key(run.record), method(run.record), run.run_id))
+    found = group(ordered, lambda run: (run.record.cohort.simulated, run.record.dataset, run.record.cohort.fingerprint))
+    versions = Counter(key[:2] for key in found)
+    result, seen = [], set()
+    for key in sorted(found, key=lambda key: (key[:2], -len(found[key]), key)):
+        simulated, dataset, fingerprint = key
+        marks = ["simulated"] * simulated + [f"cohort {fingerprint[:8]}"] * (versions[key[:2]] > 1)
+        result.append(Cohort(f"{dataset} ({', '.join(marks)})" if marks else dataset, key[:2] not in seen, found[key]))
+        seen.add(key[:2])
+    return result
+
+
+def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def method(record: Record, but: str = "") -> tuple:
+    """Everything that a run chose except its data, its regime and the axis named by `but`."""
+    return tuple(getattr(record, axis) for axis in METHOD_AXES if axis != but)
+
+
+def ladder_order(record: Record) -> tuple:
+    return -KIND_ORDER.index(kind(record)), rung_order(record.regime), not record.peek, record.trained_on
+
+
+def by_error(runs: Iterable[Run], target: str) -> list[Run]:
+    """The runs that have a score for the target, best first."""
+    scored = [run for run in runs if math.isfinite(score(run.record, target))]
+    return sorted(scored, key=lambda run: score(run.record, target))
+
+
+def _ranking_key(record: Record) -> tuple:
+    position = KIND_ORDER.index(kind(record)), record.peek, rung_order(record.regime)
+    return *position, record.regime, record.trained_on, record.split

@@ -1,0 +1,125 @@
+"""The HTML page: one file, with its styles, script and plots inside."""
+
+import base64
+import hashlib
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from bench.report import labels, provenance, rankings
+from bench.report.breakdown import breakdown
+from bench.report.claims import Reproduction, claims_table, departures
+from bench.report.comparisons import Comparisons
+from bench.report.explanations import Explanation, explanations
+from bench.report.figures import agreement_plots
+from bench.report.finding import Finding, headline, headliners
+from bench.report.grouping import KIND_ORDER, Cohort
+from bench.report.rankings import Board
+from bench.report.svg import Canvas
+from bench.report.table import Table
+
+TEMPLATES = Path(__file__).parent / "templates"
+# The exported tables and leaderboard.csv are whole. These bounds keep the page light, and it says what it leaves out.
+MAX_COHORTS = 8
+MAX_BOARDS = 200
+MAX_BOARD_ROWS = 1200
+MAX_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """Everything that the page shows of one cohort, outside the leaderboard."""
+
+    finding: Finding
+    open: bool
+    ladders: dict[str, Table]
+    inputs: Table
+    inputs_summary: list[tuple[str, str]]
+    agreement: list[list[Canvas]]
+    breakdowns: list[Table]
+    explanations: list[Explanation]
+    flow: Table
+    notes: list[str]
+    facts: list[provenance.Fact]
+    evidence: Table
+    audit_tables: list[Table]
+
+
+def render(
+    cohorts: list[Cohort],
+    findings: list[Finding],
+    comparisons: Comparisons,
+    boards: list[Board],
+    reproductions: list[Reproduction],
+) -> str:
+    leading = headliners(findings)
+    others = [finding for finding in findings if all(finding is not lead for lead in leading)]
+    chapters = [
+        _chapter(finding, comparisons, place < len(leading))
+        for place, finding in enumerate([*leading, *others][:MAX_COHORTS])
+    ]
+    regimes = {run.record.regime for cohort in cohorts for run in cohort.runs}
+    script = (TEMPLATES / "report.js").read_text(encoding="utf-8")
+    shown = _bounded(boards)
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        headline=headline(leading),
+        chapters=chapters,
+        cohorts=cohorts,
+        runs=Counter(labels.kind(run.record) for cohort in cohorts for run in cohort.runs),
+        boards=shown,
+        boards_left_out=len(boards) - len(shown),
+        kinds=[kind for kind in KIND_ORDER if any(board.kind == kind for board in shown)],
+        targets={name: label for name, label in labels.PRESSURES.items() if any(b.target == name for b in shown)},
+        claims=claims_table(reproductions).head(MAX_ROWS, "tables/claims.md"),
+        departures=departures(reproductions),
+        rungs={regime: rung for regime, rung in labels.LADDER.items() if regime in regimes},
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapter:
+    cohort = finding.cohort
+    featured = [(run.record, table) for run in finding.featured if (table := run.table("predictions")) is not None]
+    # A calibrated run has a baseline of its own, so it shares no breakdown with the others.
+    comparable = [pair for pair in featured if labels.kind(pair[0]) != "calibrated"] or featured
+    targets = [target for target in cohort.targets if featured and all(target in r.scores for r, _ in featured)]
+    ladders = {target: rankings.ladder_table(cohort, target, comparisons) for target in cohort.targets}
+    return Chapter(
+        finding=finding,
+        open=is_open,
+        ladders={target: table.head(MAX_ROWS, "tables/leakage.md") for target, table in ladders.items() if table.rows},
+        inputs=rankings.inputs_table(cohort, comparisons).head(MAX_ROWS, "tables/inputs.md"),
+        inputs_summary=rankings.inputs_summary(cohort, comparisons),
+        agreement=[
+            [plot for target in targets for plot in agreement_plots(record, table, target)]
+            for record, table in featured
+        ],
+        breakdowns=[breakdown(cohort.title, target, comparable) for target in targets],
+        explanations=explanations(finding),
+        flow=provenance.flow_table(cohort).head(MAX_ROWS, "tables/cohorts.md"),
+        notes=provenance.notes(cohort),
+        facts=provenance.facts(cohort),
+        evidence=provenance.evidence_table(cohort).head(MAX_ROWS, "tables/evidence.md"),
+        audit_tables=provenance.cohort_audit_tables(cohort),
+    )
+
+
+def _bounded(boards: list[Board]) -> list[Board]:
+    """The top of each ranking, as far down as the page has room for. Main cohorts have the first claim on it."""
+    boards = sorted(boards, key=lambda board: (board.cohort.summary.simulated, not board.cohort.main))[:MAX_BOARDS]
+    sizes = [len(board.table.rows) for board in boards]
+    depth = min(max(sizes, default=0), MAX_BOARD_ROWS)
+    while sum(min(size, depth) for size in sizes) > MAX_BOARD_ROWS:
+        depth -= 1
+    return [replace(board, table=board.table.head(depth, "leaderboard.csv")) for board in boards]
