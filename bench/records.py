@@ -43,6 +43,7 @@ class Record:
     tuning: str = "none"
     peek: bool = False
     seed: int = 0
+    split: str = ""  # hash of the folds that were used: cells are comparable when it and the fingerprint agree
     trained_on: str = ""  # the other dataset, under `external`
     variant: str = ""  # other settings that differ from the defaults, such as "model.estimator.alpha=3"
     notes: list[str] = field(default_factory=list)

@@ -1,0 +1,48 @@
+# make sweep [DATA=folder] [ARGS="model=rf seed=1"]
+PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(shell \
+	$(name) -c 'import sys; (3, 11) <= sys.version_info[:2] <= (3, 13) and print("$(name)")' 2>/dev/null)) python3)
+BIN := .venv/bin
+WITH_DATA = $(if $(DATA),data_dir="$(DATA)")
+comma := ,
+# The stamp names the extras, so asking for new ones installs again.
+READY := .venv/ready-$(subst $(comma),-,$(EXTRAS))
+PACKAGE := -c constraints.txt -e ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
+
+.PHONY: sweep setup test test-slow lint data ui benchmark
+
+sweep: $(READY)
+	@$(BIN)/bpbench sweep $(WITH_DATA) $(ARGS)
+
+setup: $(READY)
+
+test: $(READY)
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/pytest -n auto --dist loadfile -m slow $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+data: $(READY)
+	@$(BIN)/bpbench data fetch ppgbp $(WITH_DATA)
+
+ui: $(READY)
+	@$(BIN)/bpbench ui $(ARGS)
+
+benchmark: $(READY)
+	@$(BIN)/python -m benchmarks $(if $(DATA),--data-dir "$(DATA)") $(ARGS)
+
+# uv is many times faster than pip, but does not read pip's settings, so pip takes over where uv fails.
+$(READY): pyproject.toml constraints.txt
+	@test -x $(BIN)/pip || { \
+		$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' || { \
+			echo "bpbench needs Python 3.11, 3.12 or 3.13. Install one, or name it: make PYTHON=/path/to/python"; exit 1; }; \
+		$(PYTHON) -m venv .venv; }
+	@echo "Installing into .venv"
+	@{ $(BIN)/pip install --quiet uv && $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python $(PACKAGE); } \
+		|| $(BIN)/pip install --quiet $(PACKAGE)
+	@touch $@

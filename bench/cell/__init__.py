@@ -1,0 +1,1 @@
+"""One cell: cohort, folds, fit, predictions, scores."""

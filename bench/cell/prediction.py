@@ -1,0 +1,70 @@
+"""Applying a saved model to one recording."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from bench.cell.saved import Card, SavedModel, feature_code
+from bench.cohort.extraction import apply_function
+from bench.data.recordings import read_recording
+from bench.data.segments import Batch
+from bench.errors import InputError
+from bench.features.analysis import Analysis
+from bench.features.catalogue import catalogue, measure
+from bench.features.screening import screen
+
+_PERSON = ("age", "sex", "height", "weight")
+
+
+def predict_recording(model: SavedModel, path: Path, fs: float | None, person: dict[str, float]) -> pd.DataFrame:
+    """A row per window: `time`, each target with its interval, `heart_rate`, and `rejected` (a reason, or empty)."""
+    if "given" in model.card.needs:
+        raise InputError(
+            "This model was trained on a table's own columns, which cannot be measured from a recording. "
+            "Apply it to such a table with mlflow.pyfunc.load_model; docs/saved-models.md shows how."
+        )
+    batches = read_recording(path, fs, window_seconds=model.card.window_seconds)
+    return pd.concat(
+        [_predict(model, _prepared(batch, model.card, path, person)) for batch in batches], ignore_index=True
+    )
+
+
+def caveats(card: Card) -> list[str]:
+    sbp, dbp = card.honest["sbp"], card.honest["dbp"]
+    lines = [
+        "For research only. This is not a medical device: base no decision about health on it.",
+        f"Model: {card.title}. On people it had not seen, its mean error was {sbp['mae']:.1f}/{dbp['mae']:.1f} mmHg "
+        f"(SBP/DBP); guessing the mean gave {sbp['baseline_mae']:.1f}/{dbp['baseline_mae']:.1f}. "
+        "With another sensor or population, expect worse, and intervals that are too narrow.",
+    ]
+    if card.simulated:
+        lines.append("This model was trained on SIMULATED data. Its estimates say nothing about a real person.")
+    if card.feature_code != feature_code():
+        lines.append("The feature code has changed since this model was saved, so the error above may no longer hold.")
+    return lines
+
+
+def _prepared(batch: Batch, card: Card, path: Path, person: dict[str, float]) -> Batch:
+    """Only the channels that the model uses, so that a poor one that it ignores rejects nothing."""
+    if "ecg" in card.needs and batch.ecg is None:
+        raise InputError(f"{path} has no ECG, and this model needs one. Add a column named ecg, or use a PPG model.")
+    meta = batch.meta.assign(**person)
+    absent = [f"--{name}" for name in _PERSON if name in card.measured and meta[name].isna().all()]
+    if absent:
+        raise InputError(f"This model uses demographics. Give {', '.join(absent)}.")
+    return replace(
+        batch, meta=meta, abp=None, ecg=batch.ecg if "ecg" in card.needs or card.group.get("function") else None
+    )
+
+
+def _predict(model: SavedModel, batch: Batch) -> pd.DataFrame:
+    analysis, function = Analysis(batch), model.card.group.get("function")
+    verdicts = screen(analysis)
+    own = apply_function(function, analysis) if function else pd.DataFrame(index=verdicts.index)
+    features = measure(analysis, [name for name in model.card.columns if name in catalogue() and name not in own])
+    estimates = model.predict(pd.concat([features, own], axis=1).reindex(columns=model.card.columns))
+    estimates["heart_rate"] = verdicts.ppg_rate
+    estimates[verdicts.rejected != ""] = float("nan")
+    estimates.insert(0, "time", batch.meta.time.to_numpy())
+    return estimates.assign(rejected=verdicts.rejected)

@@ -1,0 +1,63 @@
+"""Apply a saved model to a recording: SBP, DBP and heart rate for each window. Research only.
+
+example:
+  bpbench sweep dataset=ppgbp features=ppg model=ridge regime=inter save_model=true
+  bpbench predict RUN_ID pulse.csv --fs 125
+
+Loading a model runs code that is stored in it. Use only models from people you trust.
+"""
+
+import argparse
+from pathlib import Path
+
+from bench.errors import InputError
+
+_DEMOGRAPHICS = {"age": (0, 120, "years"), "height": (40, 250, "cm"), "weight": (1, 400, "kg")}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN", help="a run's id or its first characters, or a model's folder")
+    parser.add_argument("file", metavar="FILE", type=Path, help="a CSV, text, NumPy, WFDB or video file")
+    parser.add_argument("where", nargs="?", metavar="out_dir=DIR", help="the same as --out-dir")
+    parser.add_argument("--out-dir", type=Path, default=Path("results"), help="the results folder that holds the run")
+    parser.add_argument("--fs", type=float, help="sampling rate in Hz, for files that do not state it")
+    parser.add_argument("--output", "-o", type=Path, help="also write the rows to this CSV file")
+    for name, (_, _, unit) in _DEMOGRAPHICS.items():
+        parser.add_argument(f"--{name}", type=float, help=f"in {unit}, for a model that uses demographics")
+    parser.add_argument("--sex", type=str.upper, choices=("M", "F"), help="likewise")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.where and not args.where.startswith("out_dir="):
+        raise InputError(
+            f"Cannot read {args.where!r}. After RUN and FILE, give out_dir=DIR or options such as --fs 125."
+        )
+    person = {name: getattr(args, name) for name in _DEMOGRAPHICS if getattr(args, name) is not None}
+    for name, value in person.items():
+        low, high, unit = _DEMOGRAPHICS[name]
+        if not low <= value <= high:
+            raise InputError(f"--{name} {value:g} is outside {low} to {high}. Give it in {unit}.")
+    if args.sex:
+        person["sex"] = float(args.sex == "M")
+
+    from bench.cell.prediction import caveats, predict_recording
+    from bench.tables.writer import write_csv
+    from bench.tracking.models import load_model
+
+    model = load_model(args.run, Path(args.where.removeprefix("out_dir=")) if args.where else args.out_dir)
+    windows = predict_recording(model, args.file, args.fs, person)
+    print("\n".join(caveats(model.card)))
+    interval = f"({model.card.coverage:.0%} interval)"
+    print(f"\n{'start s':>8}  {'SBP ' + interval:<20}{'DBP ' + interval:<20}heart rate")
+    for row in windows.itertuples():
+        sbp, dbp = (
+            f"{row.sbp:.0f} ({row.sbp_lo:.0f} to {row.sbp_hi:.0f})",
+            f"{row.dbp:.0f} ({row.dbp_lo:.0f} to {row.dbp_hi:.0f})",
+        )
+        print(
+            f"{row.time:8.1f}  "
+            + (f"rejected: {row.rejected}" if row.rejected else f"{sbp:<20}{dbp:<20}{row.heart_rate:.0f}")
+        )
+    if args.output:
+        write_csv(windows.assign(simulated_model=model.card.simulated), args.output)
+    return 0

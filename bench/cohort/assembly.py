@@ -1,0 +1,127 @@
+"""The cohort: the kept rows of a dataset, with the links that decide how they may be split."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from bench.audit.cohort import audit_cohort
+from bench.audit.disguise import disguised_columns
+from bench.audit.duplicates import waveform_groups
+from bench.cohort import sealed
+from bench.cohort.dataset import GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset, parts_of
+from bench.cohort.quality import Quality
+from bench.data.segments import META
+from bench.errors import InputError
+from bench.features.groups import Group, load_group
+from bench.hashing import digest, package_digest
+from bench.records import CohortSummary
+from bench.types import Index
+
+CLUSTER_RECORDS = 100
+"""Without subject ids, intervals resample blocks of this many neighbouring records."""
+
+
+@dataclass(frozen=True)
+class Cohort:
+    dataset: Dataset
+    summary: CohortSummary
+    path: Path
+
+    def table(self) -> pd.DataFrame:
+        """A row per kept segment: `META`, `row` (its place among those read), `waveform`, `group` and `cluster`."""
+        return pd.read_parquet(self.path, use_threads=False)
+
+    def features(self, group: Group) -> pd.DataFrame:
+        """The group's columns, row for row with `table()`."""
+        rows = pd.read_parquet(self.path, columns=["row"]).row.to_numpy()
+        return _features(self.dataset, group).iloc[rows].reset_index(drop=True)
+
+
+def assemble(dataset: Dataset, quality: Quality) -> Cohort:
+    """The cohort of a dataset whose base parts are cached. It is itself cached."""
+    key = digest(asdict(quality), dataset.inventory.skipped, dataset.inventory.notes, package_digest("audit"))
+    path = dataset.folder / "cohorts" / f"{key}.parquet"
+    stored = sealed.read_json(path.with_suffix(".json"))
+    if stored is None or not sealed.intact(path):
+        table, summary = _build(dataset, quality)
+        sealed.write(path, table)
+        sealed.write(path.with_suffix(".json"), stored := asdict(summary))
+    return Cohort(dataset, CohortSummary(**stored), path)
+
+
+def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSummary]:
+    inventory, screened = dataset.inventory, dataset.load(SCREENING)
+    reasons = quality.reasons(screened)
+    kept = (reasons == "").to_numpy()
+    rejected = {str(reason): int(count) for reason, count in reasons[~kept].value_counts().items()}
+    if not kept.any():
+        raise InputError(
+            f"Quality control kept none of the {len(kept)} segments of {dataset.source.name}: "
+            f"{'; '.join(f'{count} {reason}' for reason, count in rejected.items())}. Check the sampling rate and the "
+            "labels' units, and look at a segment with `bpbench features --plot SEGMENT`."
+        )
+
+    given = GIVEN in dataset.base_parts
+    features = _features(dataset, load_group("given" if given else "ppg"))
+    table = screened[list(META)].assign(row=np.arange(len(screened)))
+    table["waveform"] = _copied_rows(features) if given else waveform_groups(_landmarks(dataset), len(table))
+    table["group"] = _linked_subjects(table)
+    unknown = inventory.subject_ids == "unknown"
+    table["cluster"] = (table.position // CLUSTER_RECORDS).astype("int64") if unknown else table.group
+
+    measured = pd.concat([table, features.drop(columns=table.columns, errors="ignore")], axis=1)
+    shapes = dataset.load(SIGNATURES).to_numpy() if SIGNATURES in dataset.base_parts else None
+    audit = audit_cohort(measured, kept, list(features.columns), shapes)
+    disguised = disguised_columns(measured[kept], list(features.columns)) if given else []
+
+    table = table[kept].reset_index(drop=True)
+    rows = table[["segment", "subject", "sbp", "dbp"]].round(3).to_numpy().tolist()
+    return table, CohortSummary(
+        fingerprint=digest(dataset.key, rows),
+        simulated=dataset.source.simulated,
+        subject_ids=inventory.subject_ids,
+        reference=inventory.reference,
+        read=len(kept),
+        kept=len(table),
+        subjects=table.subject.nunique(),
+        skipped=inventory.skipped,
+        rejected=rejected,
+        notes=[*inventory.notes, *disguised],
+        audit=asdict(audit),
+    )
+
+
+def _features(dataset: Dataset, group: Group) -> pd.DataFrame:
+    frame = pd.concat([dataset.load(part, columns) for part, columns in parts_of(group).items()], axis=1)
+    if frame.columns.has_duplicates:
+        raise InputError(
+            f"{group.function} returns {', '.join(frame.columns[frame.columns.duplicated()])}, which the group "
+            f"{group.name} already has. Give its columns other names."
+        )
+    own = [name for name in frame.columns if name not in group.names and frame[name].notna().any()]
+    return frame[[*group.names, *own]]
+
+
+def _landmarks(dataset: Dataset) -> pd.DataFrame:
+    starts = np.cumsum([0, *(len(piece) for piece in dataset.pieces(SCREENING, ["sbp"]))])
+    pieces = zip(dataset.pieces(LANDMARKS), starts, strict=False)
+    return pd.concat([piece.assign(row=piece.row + start) for piece, start in pieces], ignore_index=True)
+
+
+def _copied_rows(features: pd.DataFrame) -> Index:
+    """A table has no waveforms, but rows that agree in several fine-grained columns came from the same one."""
+    fine = features.loc[:, features.nunique() > len(features) / 4]
+    codes = pd.factorize(pd.util.hash_pandas_object(features, index=False))[0]
+    return np.where(fine.notna().sum(axis=1) >= 4, codes, len(codes) + np.arange(len(codes)))
+
+
+def _linked_subjects(table: pd.DataFrame) -> Index:
+    """One number for all the subjects that shared waveforms connect."""
+    subject, waveform = pd.factorize(table.subject)[0], pd.factorize(table.waveform)[0]
+    nodes = 2 * len(table)
+    links = coo_array((np.ones(len(table), dtype=bool), (subject, len(table) + waveform)), shape=(nodes, nodes))
+    return connected_components(links, directed=False)[1][subject].astype(np.int64)

@@ -1,0 +1,74 @@
+"""Measuring one shard, a batch at a time, into the cache."""
+
+import pkgutil
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from bench.cohort import sealed
+from bench.cohort.dataset import FUNCTION_MARK, GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset
+from bench.data.segments import META
+from bench.errors import InputError
+from bench.features.analysis import Analysis
+from bench.features.catalogue import catalogue, measure
+from bench.features.screening import screen
+from bench.signals.landmarks import landmarks, signatures
+
+_DEMOGRAPHICS = ["age", "sex", "height", "weight"]
+
+
+def extract_shard(dataset: Dataset, shard: int, parts: tuple[str, ...]) -> None:
+    pieces: dict[str, list[pd.DataFrame]] = {part: [] for part in parts}
+    start = 0
+    for batch in dataset.source.read(dataset.inventory.shards[shard]):
+        if isinstance(batch, pd.DataFrame):
+            rows, measured = len(batch), _table_parts(batch)
+        else:
+            analysis = Analysis(batch)
+            rows, measured = len(batch.meta), {part: _measure_part(part, analysis) for part in parts}
+        if LANDMARKS in measured:
+            measured[LANDMARKS]["row"] += start
+        for part in parts:
+            pieces[part].append(measured[part])
+        start += rows
+    for part, frames in pieces.items():
+        sealed.write(dataset.path(part, shard), pd.concat(frames, ignore_index=True))
+
+
+def _table_parts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    own = [column for column in table.columns if column not in META or column in _DEMOGRAPHICS]
+    return {SCREENING: table[list(META)].assign(rejected=""), GIVEN: table[own]}
+
+
+def _measure_part(part: str, analysis: Analysis) -> pd.DataFrame:
+    if part == SCREENING:
+        verdicts = screen(analysis)
+        return analysis.batch.meta.assign(**{name: verdicts[name].to_numpy() for name in verdicts})
+    if part == LANDMARKS:
+        return landmarks(analysis.batch)
+    if part == SIGNATURES:
+        return pd.DataFrame(signatures(analysis.batch)).rename(columns=str)
+    if FUNCTION_MARK in part:
+        return apply_function(part.partition(FUNCTION_MARK)[0], analysis)
+    return measure(analysis, [name for name, feature in catalogue().items() if feature.family == part])
+
+
+def apply_function(dotted: str, analysis: Analysis) -> pd.DataFrame:
+    """A user's `function(ppg, fs, ecg) -> {name: number}` on each raw segment that passes quality control."""
+    function, batch = pkgutil.resolve_name(dotted), analysis.batch
+    rows = {}
+    for row in np.flatnonzero(screen(analysis).rejected == ""):
+        try:
+            values = function(batch.ppg[row].copy(), batch.fs, None if batch.ecg is None else batch.ecg[row].copy())
+            if not isinstance(values, Mapping):
+                raise TypeError(f"it returned a {type(values).__name__}")
+            rows[row] = {str(name): float(value) for name, value in values.items()}
+        except Exception as error:
+            raise InputError(
+                f"{dotted} failed on segment {batch.meta.segment.iloc[row]}: {type(error).__name__}: {error}. "
+                "It must take (ppg, fs, ecg) and return a dict of numbers, with NaN for what it cannot measure."
+            ) from error
+    frame = pd.DataFrame.from_dict(rows, orient="index").reindex(range(len(batch.meta)))
+    # Parquet keeps no row count for a frame without columns, which a batch of rejected segments would give.
+    return frame.where(np.isfinite(frame)).assign(**{"": np.nan})

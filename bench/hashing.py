@@ -1,0 +1,83 @@
+"""Stable hashes of settings and of code."""
+
+import ast
+import hashlib
+import json
+import sys
+import sysconfig
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+from bench.paths import PACKAGE_DIR
+
+_INSTALLED = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")]
+
+
+def digest(*values: Any) -> str:
+    """A hash of JSON values that does not depend on the order of keys."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@cache
+def package_digest(*stages: str) -> str:
+    """A hash of the source of some of bpbench's own packages."""
+    files = sorted(file for stage in stages for file in (PACKAGE_DIR / stage).rglob("*.py"))
+    return digest([(file.relative_to(PACKAGE_DIR).as_posix(), file.read_text(encoding="utf-8")) for file in files])
+
+
+@cache
+def version(distribution: str) -> str:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "absent"
+
+
+def target_digest(dotted: str) -> str:
+    """A hash of the code behind a class or function: the user's own files, or an installed library's version."""
+    sources = own_sources(dotted)
+    return digest([file.read_bytes().hex() for file in sources] or version(dotted.partition(".")[0]))
+
+
+def own_sources(dotted: str) -> list[Path]:
+    """The user's files that a dotted name loads, with those that they import. Nothing is imported to find them."""
+    found: dict[Path, None] = {}
+    waiting = [dotted]
+    while waiting:
+        for package, file in _own_modules(waiting.pop()):
+            if file not in found:
+                found[file] = None
+                waiting += _imports(file, package)
+    return list(found)
+
+
+def _own_modules(dotted: str) -> list[tuple[str, Path]]:
+    """Each module along a dotted name that is neither installed nor bpbench's, with the package that it is in."""
+    modules, search, parts = [], sys.path, dotted.split(".")
+    for depth, part in enumerate(parts):
+        spec = PathFinder.find_spec(part, search)
+        if spec is None or parts[0] == "bench":
+            break
+        search = list(spec.submodule_search_locations or [])
+        if spec.origin:
+            file = Path(spec.origin).resolve()
+            if "site-packages" in file.parts or any(file.is_relative_to(folder) for folder in _INSTALLED):
+                break
+            modules.append((".".join(parts[: depth + bool(search)]), file))
+    return modules
+
+
+def _imports(file: Path, package: str) -> list[str]:
+    names: list[str] = []
+    with suppress(SyntaxError, ValueError):  # reported, with its line, when the module is really imported
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                parent = package.rsplit(".", node.level - 1)[0] if node.level else ""
+                names += [".".join(filter(None, [parent, node.module, alias.name])) for alias in node.names]
+    return names

@@ -1,0 +1,1 @@
+"""Plan the grid, prepare shared work once, and launch it through Hydra."""

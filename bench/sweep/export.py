@@ -1,0 +1,141 @@
+"""The work of `bpbench features`: the first half of a sweep, written out for use elsewhere."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from bench.cell.settings import Settings, build
+from bench.cohort.assembly import assemble
+from bench.cohort.dataset import GIVEN, SCREENING, Dataset, parts_of
+from bench.cohort.quality import Quality
+from bench.data.segments import Batch
+from bench.errors import InputError
+from bench.features.catalogue import catalogue
+from bench.features.groups import Group
+from bench.paths import atomic
+from bench.sweep import display
+from bench.sweep.engine import Engine
+from bench.sweep.grid import Grid
+from bench.sweep.jobs import ShardJob
+from bench.sweep.main import extract
+from bench.sweep.plan import lack
+from bench.tables.writer import write_csv
+
+_WIDEST_FIRST = ("all", "ppg_ecg", "ppg_demo", "ppg", "given")
+
+
+def list_features(grid: Grid) -> None:
+    names = list(catalogue())
+    if "features" in grid.request.axes:
+        dataset = grid.top["axes"]["dataset"][0]
+        groups = [build(_settings(grid, dataset, name)["features"]) for name in grid.values("features", {})]
+        names = list(dict.fromkeys(name for group in groups for name in group.names))
+    rows = [("name", "unit", "signal", "meaning")]
+    rows += [
+        (feature.name, feature.unit, feature.signal, feature.meaning) for feature in map(catalogue().__getitem__, names)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def write_tables(grid: Grid, output: Path | None) -> None:
+    """A table of the kept segments for each dataset and group, and a list of the rejected ones for each dataset."""
+    _check_suffix(output, (".csv", ".parquet"))
+    wanted = [(name, group) for name in grid.datasets({}) for group in _groups(grid, name)]
+    grid.check_settings_fit()
+    if output and len(wanted) > 1:
+        raise InputError(
+            f"--output names one file, and there are {len(wanted)} tables. Name one dataset and one group."
+        )
+    with Engine(grid) as engine:
+        for name, group in wanted:
+            dataset, quality = _open(grid, name)
+            if reason := lack(dataset, group):
+                raise InputError(f"features={group.name} cannot be measured: {reason}. Choose another group.")
+            extract(ShardJob.all_missing(dataset, dict.fromkeys([*dataset.base_parts, *parts_of(group)])), engine)
+            cohort = assemble(dataset, quality)
+            display.show_cohort(cohort)
+            described = cohort.table()[["subject", "record", "segment", "time", "sbp", "dbp"]]
+            table = pd.concat([described, cohort.features(group)], axis=1)
+            _write(table, output or grid.out_dir / "features" / f"{name}_{group.name}.csv", dataset)
+            screened = dataset.load(SCREENING)
+            verdicts = screened[["subject", "segment"]].assign(reason=quality.reasons(screened))
+            _write(verdicts[verdicts.reason != ""], grid.out_dir / "features" / f"{name}_rejected.csv", dataset)
+
+
+def plot(grid: Grid, segment: str, output: Path | None) -> None:
+    from bench.features.plot import plot_segment
+
+    _check_suffix(output, (".png", ".svg", ".pdf"))
+    names = grid.datasets({})
+    if len(names) > 1:
+        raise InputError(f"--plot draws from one dataset. Add one of: {', '.join(f'dataset={n}' for n in names)}.")
+    dataset, _ = _open(grid, names[0])
+    grid.check_settings_fit()
+    if GIVEN in dataset.inventory.provides:
+        raise InputError(f"{names[0]} is a table of features, with no signal to plot.")
+    batch, row = _find(dataset, segment)
+    stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in f"{names[0]}_{batch.meta.segment.iloc[row]}")
+    path = output or grid.out_dir / "features" / f"{stem}.png"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    plot_segment(batch, row, path)
+    print(f"Wrote {path}" + " (simulated)" * dataset.source.simulated)
+
+
+def _find(dataset: Dataset, segment: str) -> tuple[Batch, int]:
+    """The segment with this id, or failing that the one at this place."""
+    by_place, seen, example = None, 0, ""
+    for number, shard in enumerate(dataset.inventory.shards):
+        if not segment.isdigit() and not dataset.missing([SCREENING], number):
+            ids = pd.read_parquet(dataset.path(SCREENING, number), columns=["segment"]).segment
+            if segment not in set(ids):
+                example = example or ids.iloc[0]
+                continue
+        for batch in dataset.source.read(shard):
+            assert isinstance(batch, Batch)
+            ids = list(batch.meta.segment)
+            if segment in ids:
+                return batch, ids.index(segment)
+            if segment.isdigit() and seen <= int(segment) < seen + len(ids):
+                by_place = batch, int(segment) - seen
+            seen, example = seen + len(ids), example or ids[0]
+    if by_place is None:
+        raise InputError(
+            f"{dataset.source.name} has no segment {segment!r} within its caps. Give an id such as {example}, "
+            f"or a row from 0 to {dataset.rows - 1}."
+        )
+    return by_place
+
+
+def _settings(grid: Grid, dataset: str, features: str = "ppg") -> Settings:
+    return grid.point({"dataset": dataset, "features": features}, grid.request.combinations()[0]).settings
+
+
+def _open(grid: Grid, name: str) -> tuple[Dataset, Quality]:
+    settings = _settings(grid, name)
+    dataset = Dataset.open(build(settings["dataset"]), settings["dataset"], grid.out_dir / "cache")
+    return dataset, Quality(**settings["quality"])
+
+
+def _groups(grid: Grid, name: str) -> list[Group]:
+    """The groups that were named, or the widest default one that the dataset allows."""
+    if "features" in grid.request.axes:
+        return [build(_settings(grid, name, group)["features"]) for group in grid.values("features", {})]
+    groups = (build(_settings(grid, name, group)["features"]) for group in _WIDEST_FIRST)
+    dataset, _ = _open(grid, name)
+    return [next(group for group in groups if not lack(dataset, group))]
+
+
+def _write(table: pd.DataFrame, path: Path, dataset: Dataset) -> None:
+    if path.suffix == ".parquet":
+        with atomic(path) as scratch:
+            table.to_parquet(scratch, index=False)
+    else:
+        write_csv(table, path)
+    print(f"Wrote {path}: {len(table):,} rows" + " (simulated)" * dataset.source.simulated)
+
+
+def _check_suffix(output: Path | None, suffixes: tuple[str, ...]) -> None:
+    if output and output.suffix not in suffixes:
+        raise InputError(f"Cannot write {output}. End its name with {' or '.join(suffixes)}.")

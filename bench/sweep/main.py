@@ -1,0 +1,114 @@
+"""The sweep, from the command line's words to the closing table."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+from bench.cohort.dataset import SCREENING
+from bench.errors import InputError
+from bench.features.catalogue import catalogue
+from bench.sweep import display
+from bench.sweep.composer import Composer
+from bench.sweep.engine import Engine
+from bench.sweep.grid import Grid
+from bench.sweep.jobs import CellJob, ShardJob
+from bench.sweep.overrides import Request
+from bench.sweep.plan import Plan
+
+
+def sweep(arguments: list[str], config_dir: Path | None = None, dry_run: bool = False) -> int:
+    """Returns the exit status: 0, or 1 if a cell failed."""
+    started, request, out = time.monotonic(), Request.parse(arguments), display.console()
+    with Composer.open(request, config_dir) as composer, Engine(grid := Grid(composer, request)) as engine:
+        _refuse_sqlite_across_hosts(engine)
+        plan = Plan.of(grid)
+        simulated = any(cell.dataset.source.simulated for cell in plan.cells)
+        if simulated:
+            out.print(display.SIMULATED, style="bold magenta")
+        display.show_plan(plan, engine)
+        if dry_run:
+            _show_needs(plan, grid.out_dir)
+            return 0
+        failures = _run(plan, engine, grid.out_dir)
+    if failures:
+        out.print(f"{failures} cell(s) FAILED, as shown above. The same command tries them again.", style="bold red")
+    out.print(f"Done in {time.monotonic() - started:.0f} s.")
+    if simulated:
+        out.print(display.SIMULATED, style="bold magenta")
+    return int(failures > 0)
+
+
+def extract(jobs: list[ShardJob], engine: Engine) -> None:
+    if failures := engine.run(jobs, "features"):
+        raise InputError(f"{failures[0]}\n{len(failures)} of {len(jobs)} shards failed. The others are kept.")
+
+
+def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
+    _require_cells(plan.cells)
+    from bench.sweep.publishing import publish
+    from bench.tracking import upkeep
+    from bench.tracking.store import Store
+
+    store, out = Store.open(out_dir, create=True), display.console()
+    upkeep.clear_abandoned(store)
+    extract(plan.shard_jobs(), engine)
+    known_skips = len(plan.skipped)
+    jobs = plan.cell_jobs()
+    cells = [job.cell for job in jobs]
+    for cohort in {cell.cohort.path: cell.cohort for cell in cells}.values():
+        display.show_cohort(cohort)
+    display.show_skipped(plan.skipped[known_skips:], [cell.settings for cell in cells])
+    _require_cells(cells)
+
+    done = upkeep.finished(store, cells)
+    out.print(f"{len(done)} of {len(cells)} cells are finished already; running {len(cells) - len(done)}.")
+    failures = engine.run(
+        sorted((job for job in jobs if job.cell.id not in done), key=_size, reverse=True), "cells", store
+    )
+    upkeep.clear_abandoned(store)
+    if done := upkeep.settle(store, cells):
+        board = publish(store, store.out_dir).set_index("run_id")
+        run_ids = [done[cell.id].info.run_id for cell in cells if cell.id in done]
+        out.print()
+        display.show_results(board.loc[[run_id for run_id in run_ids if run_id in board.index]].reset_index())
+        shown = out_dir.relative_to(Path.cwd()) if out_dir.is_relative_to(Path.cwd()) else out_dir
+        out.print(f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}")
+        out.print(f"MLflow       bpbench ui out_dir={shown}  (in a checkout: make ui)")
+    return len(failures)
+
+
+def _size(job: CellJob) -> int:
+    """Large cells go first, so that no worker is left with one at the end."""
+    return job.cell.cohort.summary.kept
+
+
+def _require_cells(cells: list) -> None:
+    if not cells:
+        raise InputError("No cell of this sweep can run, for the reasons above. Choose other features or regimes.")
+
+
+def _refuse_sqlite_across_hosts(engine: Engine) -> None:
+    if engine.spans_hosts and (os.environ.get("MLFLOW_TRACKING_URI") or "sqlite").startswith("sqlite"):
+        raise InputError(
+            "Workers on several hosts cannot share a SQLite store. Start an MLflow server and set "
+            "MLFLOW_TRACKING_URI=http://HOST:PORT; docs/clusters.md shows how."
+        )
+
+
+def _show_needs(plan: Plan, out_dir: Path) -> None:
+    """Sizes per row are rounded up from those measured by `make benchmark`."""
+    jobs = plan.shard_jobs()
+    widths = {SCREENING: 40} | {feature.family: 0 for feature in catalogue().values()}
+    for feature in catalogue().values():
+        widths[feature.family] += 1
+    rows = [(job.dataset.inventory.shards[job.shard].rows, job.parts) for job in jobs]
+    cache = sum(count * 10 * widths.get(part, 40) for count, parts in rows for part in parts)
+    runs = sum(150_000 + 250 * cell.dataset.rows for cell in plan.cells)
+    free = shutil.disk_usage(next(folder for folder in (out_dir, *out_dir.parents) if folder.exists())).free
+    display.console().print(
+        f"Rows: {sum(dataset.rows for dataset, _ in plan.parts()):,} segments, of which "
+        f"{sum(count for count, _ in rows):,} are still to be measured ({len(jobs)} shards).\n"
+        f"Disk space: about {cache / 1e6:,.0f} MB more for features and up to {runs / 1e6:,.0f} MB for runs; "
+        f"{free / 1e6:,.0f} MB is free. Nothing was run."
+    )

@@ -1,0 +1,43 @@
+"""Showing how far the jobs have come: a bar on a terminal, a line per job in a log."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from bench.sweep.display import console
+from bench.sweep.worker import Board
+
+
+@contextmanager
+def watching(board: Board, titles: dict[str, str], what: str) -> Iterator[None]:
+    terminal = console()
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    bar = Progress(*columns, console=terminal, disable=not terminal.is_terminal)
+    task, waiting, over = bar.add_task(what, total=len(titles)), dict(titles), threading.Event()
+
+    def report() -> None:
+        ended = {file.stem for file in board.file("", "").parent.glob("*.outcome")}
+        for name in [name for name in waiting if name in ended]:
+            title, failure = waiting.pop(name), board.file(name, "outcome").read_text(encoding="utf-8")
+            bar.advance(task)
+            if failure:
+                trace = board.file(name, "traceback")
+                terminal.print(f"FAILED {title}: {failure}" + f"\n  details: {trace}" * trace.exists(), style="red")
+            elif not terminal.is_terminal:
+                terminal.print(f"{what} {len(titles) - len(waiting)}/{len(titles)}  {title}")
+
+    def poll() -> None:
+        while not over.wait(0.3):
+            report()
+
+    watcher = threading.Thread(target=poll, daemon=True)
+    with bar:
+        watcher.start()
+        try:
+            yield
+        finally:
+            over.set()
+            watcher.join()
+            report()

@@ -1,0 +1,87 @@
+"""The task function that Hydra's launchers call, and the files through which it reports.
+
+A launcher answers only when all its jobs are over. Files in the sweep's folder tell of each job as it ends, and
+carry a request to stop to workers on any host.
+"""
+
+import errno
+import os
+import pickle
+import platform
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+from threadpoolctl import threadpool_limits
+
+from bench.paths import write_text
+from bench.sweep.jobs import describe
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Board:
+    """The shared folder of one sweep. Calling it runs the job that `config.job` names."""
+
+    folder: Path
+    working_dir: str
+    host: str
+    pid: int
+
+    def file(self, job: str, kind: str) -> Path:
+        """`job` (the pickle), `started`, `outcome` (empty, or what went wrong) or `traceback`."""
+        return self.folder / "jobs" / f"{job}.{kind}"
+
+    @property
+    def stop(self) -> Path:
+        """Exists once no further job should start, and holds the reason."""
+        return self.folder / "stop"
+
+    @property
+    def interrupted(self) -> Path:
+        return self.folder / "interrupted"
+
+    def __call__(self, config: Any) -> None:
+        if self.stop.exists():
+            return
+        self._enter()
+        try:
+            self.file(config.job, "started").touch()
+            job, store = pickle.loads(self.file(config.job, "job").read_bytes())
+            with threadpool_limits(1):
+                job.run(store)
+        except Exception as error:
+            write_text(self.file(config.job, "traceback"), traceback.format_exc())
+            write_text(self.file(config.job, "outcome"), describe(error))
+            if type(error).__name__ == "StoreError" or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                write_text(self.stop, describe(error))
+        else:
+            write_text(self.file(config.job, "outcome"), "")
+
+    def _enter(self) -> None:
+        os.environ.update(ONE_THREAD)
+        if self.working_dir not in sys.path:
+            sys.path.append(self.working_dir)
+        in_the_sweep_itself = (platform.node(), os.getpid()) == (self.host, self.pid)
+        if not in_the_sweep_itself and not any(thread.name == str(self.folder) for thread in threading.enumerate()):
+            with suppress(ValueError):  # not the main thread
+                signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the sweep's to handle
+            child = (
+                any(parent.pid == self.pid for parent in psutil.Process().parents()) and platform.node() == self.host
+            )
+            threading.Thread(target=self._watch, args=(child,), name=str(self.folder), daemon=True).start()
+
+    def _watch(self, child: bool) -> None:
+        """End this worker when the sweep is interrupted, or when the sweep that started it is gone."""
+        parent = os.getppid()
+        while not self.interrupted.exists() and not (child and os.getppid() != parent):
+            time.sleep(0.3)
+        os._exit(130)

@@ -1,0 +1,45 @@
+# Any key here can be set on the command line: bpbench sweep seed=1 quality.sbp=[80,180]
+defaults:
+  - _self_
+  - dataset: null
+  - features: null
+  - model: null
+  - regime: null
+  - selection: null
+  - tuning: null
+  - launcher: local
+  - experiment: null
+
+data_dir: datasets
+out_dir: results
+seed: 0
+workers: null  # local processes; null is one per usable core
+
+peek: false  # fit imputation, scaling and selection before the split. This leaks, and is labelled so.
+explain: false  # SHAP values on held-out rows
+save_model: false  # refit each subject-wise cell on its whole cohort and log an MLflow model
+
+# The defaults remove only the impossible. Narrow limits flatter the error, so they belong in a recipe.
+quality:
+  sbp: [40, 300]
+  dbp: [15, 200]
+  max_rate_jump: null  # bpm by which one beat may exceed its segment's mean rate
+  best_by_skewness: null  # keep only this many segments, those with the most skewed PPG
+
+# The values of an axis that neither the command line nor an experiment names.
+axes:
+  dataset: [pulsedb, uci, ppgbp]  # those present; with none, their simulated counterparts
+  features: [ppg, ppg_ecg, ppg_demo, all, demo]  # a table's default is `given`
+  model: [mean, ridge, svr, rf, lightgbm, catboost]
+  regime: [intra, inter]
+  selection: [none]
+  tuning: [none]
+
+# An experiment lists one or more products of axis values here. See docs/sweep.md.
+grids: [{}]
+
+hydra:
+  job:
+    chdir: false
+  sweep:
+    subdir: ${job}

@@ -1,0 +1,12 @@
+# @package _global_
+# Every rung of the ladder that the data allows, from the leakiest to the strictest.
+grids:
+  - features: [ppg, demo]
+    model: [mean, rf, lightgbm]
+    regime: [intra, record, official_calbased, calibrated, holdout, inter, official_calfree, official_aami, external]
+  # The other common leak: choosing features before the split.
+  - features: [ppg]
+    model: [ridge]
+    regime: [inter]
+    selection: [mrmr]
+    peek: [false, true]

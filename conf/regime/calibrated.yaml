@@ -1,0 +1,7 @@
+# Trained on other people, corrected by each test subject's first readings, scored on the later ones.
+_target_: bench.scoring.splits.Calibrated
+name: calibrated
+readings: 1
+folds: 5
+inner_folds: 3
+seed: ${seed}

@@ -1,0 +1,7 @@
+# Honest: subjects are split once into training, validation and test (60/20/20).
+_target_: bench.scoring.splits.BySubject
+name: holdout
+test_share: 0.2
+gap: 100  # without subject ids: records left out of training on each side of a test block
+inner_folds: 3
+seed: ${seed}

@@ -1,0 +1,7 @@
+# Honest: no person, and no copy of a waveform, is on both sides.
+_target_: bench.scoring.splits.BySubject
+name: inter
+folds: 5
+gap: 100  # without subject ids: records left out of training on each side of a test block
+inner_folds: 3
+seed: ${seed}

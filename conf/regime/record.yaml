@@ -1,0 +1,7 @@
+# Leaky: records are shuffled into folds, so a person is on both sides through different records.
+_target_: bench.scoring.splits.Shuffled
+name: record
+unit: record
+folds: 5
+inner_folds: 3
+seed: ${seed}
