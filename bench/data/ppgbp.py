@@ -78,7 +78,7 @@ class PpgBp(Capped):
 
     def inventory(self) -> Inventory:
         skipped: Counter[str] = Counter()
-        parts = defaultdict(list)
+        parts: dict[str, list[tuple[str, int]]] = defaultdict(list)
         with self._contents() as (contents, label):
             subjects = _subjects(contents, label)
             for name in sorted((name for name in contents if _is(RECORDING, name)), key=natural):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,8 @@ class Uci(Capped):
 
     def inventory(self) -> Inventory:
         skipped: Counter[str] = Counter()
-        records, windows = {}, {}
+        records: dict[str, dict[str, Any]] = {}
+        windows = {}
         for path in (files := self.files()):
             for index, length in enumerate(_lengths(path)):
                 record = _record_id(path, index)

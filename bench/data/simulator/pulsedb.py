@@ -51,7 +51,7 @@ def write_segment_files(folder: Path, population: Population, subjects: int, seg
     for subject in _subjects(population, subjects, segments, bad):
         person, stem = subject.person, subject.name[:-2]
         constant = {"SubjectID": stem, "Age": person.age, "Gender": person.sex, **subject.body}
-        fields = {field: [value] * segments for field, value in constant.items()} | {
+        fields: dict[str, list] = {field: [value] * segments for field, value in constant.items()} | {
             "CaseID": [f"c{case + 1}" for case in subject.cases],
             # Segment numbers start again in each case, and have gaps.
             "SegmentID": list(3.0 * (np.arange(segments) - np.searchsorted(subject.cases, subject.cases)) + 1),

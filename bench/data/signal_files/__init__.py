@@ -1,0 +1,1 @@
+"""One signal file of any supported kind, as a `Recording`."""

@@ -1,0 +1,65 @@
+"""A signal file once it is open, and how its channels are recognised."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.errors import InputError
+from bench.types import Array
+
+# For each channel, patterns for its name, the most preferred first.
+CHANNEL_NAMES = {
+    "ppg": (r"ppg|pleth", r"(raw|finger)?(ppg|pleth|photopleth|bvp).*"),
+    "ecg": (r"(ecg|ekg)?(lead)?(ml)?ii", r"(raw)?(ecg|ekg).*", r"(lead)?(ml)?(i|iii)", r"v\d?|av[rlf]|mcl\d?"),
+    "abp": (r"(abp|art|ibp)(mmhg|kpa)?", r"(abp|art|ibp)\d|arterial(blood)?(pressure)?"),
+}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`read(start, stop)` gives those samples of each of `channels`: ppg, and any of ecg and abp (mmHg)."""
+
+    length: int
+    channels: tuple[str, ...]
+    read: Callable[[int, int], dict[str, Array]]
+    fs: float = math.nan  # where the file states it
+    notes: tuple[str, ...] = ()  # what had to be assumed
+
+    @classmethod
+    def of(cls, signals: Mapping[str, Array], fs: float = math.nan, notes: Sequence[str] = ()) -> "Recording":
+        """A recording that is already in memory, or mapped into it."""
+
+        def read(start: int, stop: int) -> dict[str, Array]:
+            return {channel: values[start:stop].astype(float) for channel, values in signals.items()}
+
+        return cls(len(signals["ppg"]), tuple(signals), read, fs, tuple(notes))
+
+
+class NoPulseChannel(InputError):
+    """A file has channels, and none is a PPG."""
+
+
+def match_channels(names: Sequence[str], path: Path, ppg_name: str | None) -> tuple[dict[str, int], tuple[str, ...]]:
+    """The places of ppg, ecg and abp among `names`, and a sentence if the PPG had to be chosen from several."""
+    plain = [_plain(name) for name in names]
+    patterns = CHANNEL_NAMES | ({"ppg": (re.escape(_plain(str(ppg_name))),)} if ppg_name else {})
+    candidates = {
+        channel: [place for pattern in ranked for place, name in enumerate(plain) if re.fullmatch(pattern, name)]
+        for channel, ranked in patterns.items()
+    }
+    if not candidates["ppg"]:
+        raise NoPulseChannel(
+            f"{path} has no channel named {ppg_name or 'ppg or pleth'}; it has {', '.join(names[:20]) or 'none'}. "
+            "Rename the pulse channel, or name it with dataset.ppg_channel."
+        )
+    places = {channel: found[0] for channel, found in candidates.items() if found}
+    several = len(set(candidates["ppg"])) > 1
+    choice = f"Of several PPG channels, {names[places['ppg']]} was read; dataset.ppg_channel picks another."
+    return places, (choice,) if several else ()
+
+
+def _plain(name: str) -> str:
+    """A name without its unit, case and punctuation."""
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", name.lower())

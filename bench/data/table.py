@@ -1,0 +1,114 @@
+"""A user's own feature table: subject, sbp, dbp, and a column for each feature."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bench.data.caps import Capped, chunks
+from bench.data.descriptions import DEMOGRAPHICS, describe, lookalike_ids
+from bench.data.locate import some
+from bench.data.segments import META, SHARD_ROWS, Inventory, Shard
+from bench.errors import InputError
+from bench.tables import names
+from bench.tables.reader import read_table
+
+# Later stages add columns of these names, so a feature that bears one is renamed.
+RESERVED = {*META, "row", "waveform", "group", "cluster", "rejected"}
+
+
+class Parsed(NamedTuple):
+    """A whole table: `META` then the features, indexed by row number; and what was left out or assumed."""
+
+    frame: pd.DataFrame
+    skipped: dict[str, int]
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeatureTable(Capped):
+    """A CSV, Excel or Parquet table with a row for each segment."""
+
+    name: str = "table"
+    exclude: Sequence[str] = ()  # columns that are not features
+
+    @property
+    def window_seconds(self) -> None:
+        return None
+
+    def present(self) -> bool:
+        return bool(self.path) and self.root.exists()
+
+    def files(self) -> list[Path]:
+        if not self.root.is_file():
+            problem = "is a folder" if self.root.is_dir() else "does not exist"
+            raise InputError(f"{self.root} {problem}. Set dataset.path to a CSV, .xlsx or Parquet file.")
+        return [self.root]
+
+    def inventory(self) -> Inventory:
+        frame, dropped, notes = self._parsed()
+        skipped = Counter(dropped)
+        places = frame.groupby("subject", sort=False).indices
+        kept = self.choose({subject: len(rows) for subject, rows in places.items()}, skipped)
+        chosen = frame.iloc[np.sort(np.concatenate([places[subject][rows] for subject, rows in kept.items()]))]
+        provides = {
+            "given": True,
+            "demographics": chosen[DEMOGRAPHICS].notna().any(axis=None),
+            "time": chosen["time"].notna().all(),
+        }
+        if chosen["time"].notna().any() and not provides["time"]:
+            notes = [*notes, f"{chosen['time'].isna().sum():,} rows have no time, so `calibrated` cannot run."]
+        return Inventory(
+            shards=tuple(Shard(len(rows), {"rows": rows}) for rows in chunks(chosen.index.tolist(), SHARD_ROWS)),
+            provides=tuple(name for name, held in provides.items() if held),
+            skipped=dict(skipped),
+            notes=tuple(notes),
+        )
+
+    def read(self, shard: Shard) -> Iterator[pd.DataFrame]:
+        yield self._parsed().frame.loc[shard.where["rows"]].reset_index(drop=True)
+
+    def _parsed(self) -> Parsed:
+        status = self.files()[0].stat()
+        exclude = [self.exclude] if isinstance(self.exclude, str) else self.exclude or ()
+        return _parse(self.root, tuple(map(str, exclude)), (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=1)
+def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Parsed:
+    """A worker parses the file once for all its shards, and again if `version` shows that it has changed."""
+    table = read_table(path)
+    if unknown := [name for name in exclude if name not in table.columns]:
+        raise InputError(f"dataset.exclude names {some(unknown)}, but {path} has the columns {table.listing()}.")
+    table.cells = table.cells.drop(columns=list(exclude))
+    # In a table of pulse features, T is a period and not a time of day.
+    meta, headers = describe(table, labelled=True, ignore=[name for name in table.columns if names.key(name) == "t"])
+    others = [name for name in table.columns if name not in headers.values()]
+    features = {name: table.numbers(name) for name in others if table.is_numeric(name)}
+    if not features and not set(DEMOGRAPHICS) & set(headers):
+        raise InputError(
+            f"{path} has no feature column: no numbers beside {table.listing()}. Add one for each feature."
+        )
+
+    notes = [*table.notes, *lookalike_ids(meta["subject"])]
+    if taken := [f"{header!r} as {name}" for name, header in headers.items() if names.key(header) != name]:
+        notes.append(f"Read {', '.join(taken)}.")
+    if unused := [repr(name) for name in others if name not in features]:
+        notes.append(f"Columns that hold no numbers are not features: {some(unused, 10)}.")
+    if exclude:
+        notes.append(f"Left out by dataset.exclude: {some(exclude, 10)}.")
+
+    meta["segment"] = "row " + meta.index.astype("str")
+    meta["record"] = (meta["subject"] + "/" + meta["record"]).where(meta["record"] != "", meta["subject"])
+    own = {f"{name} (given)" if name in RESERVED else name: values for name, values in features.items()}
+    frame = pd.concat([meta, pd.DataFrame(own, index=meta.index)], axis=1)
+    unnamed = frame["subject"] == ""
+    if unnamed.all():
+        raise InputError(f"{path}: the column {headers['subject']!r} is empty. Give every row its subject's id.")
+    skipped = Counter(table.dropped) + Counter({"row with no subject": int(unnamed.sum())})
+    return Parsed(frame[~unnamed], dict(skipped), notes)
