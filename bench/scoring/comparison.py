@@ -38,8 +38,9 @@ class ClusterErrors:
 
 def paired(a: pd.DataFrame, b: pd.DataFrame, target: str, *, seed: int = 0) -> Paired:
     """Compare two predictions tables on the test segments that they share, resampling clusters."""
-    shared = [column for column in a.columns if column in b.columns or column not in ("record", "segment")]
-    return paired_errors(cluster_errors(a[shared], target), cluster_errors(b.filter(shared), target), seed=seed)
+    one_sided = [column for column in ("record", "segment") if (column in a) != (column in b)]
+    first, second = (cluster_errors(table.drop(columns=one_sided, errors="ignore"), target) for table in (a, b))
+    return paired_errors(first, second, seed=seed)
 
 
 def cluster_errors(predictions: pd.DataFrame, target: str) -> ClusterErrors:

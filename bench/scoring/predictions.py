@@ -33,16 +33,21 @@ def split_named(text: object) -> str | None:
     return _SPLIT_OF.get(re.sub(r"[\W_]+|set$|data$", "", str(text).strip().lower()))
 
 
-def sides(predictions: pd.DataFrame) -> tuple[Mask, Mask]:
-    """Which rows were trained on and which are scored. Validation rows are scored only where there is no test row."""
+def roles(predictions: pd.DataFrame) -> dict[str, Mask]:
+    """The rows of each of `SPLITS`. With no split column, every row is a test row."""
     if "split" not in predictions:
-        return np.zeros(len(predictions), bool), np.ones(len(predictions), bool)
+        return {split: np.full(len(predictions), split == "test") for split in SPLITS}
     code, written = pd.factorize(predictions["split"], use_na_sentinel=False)
     named = [split_named(text) for text in written]
     if None in named:
         raise InputError(f"the split column holds {written[named.index(None)]!r}. Write train or test in every row.")
-    scored = "test" if "test" in named else "validation"
-    return np.isin(named, ["train"])[code], np.isin(named, [scored])[code]
+    return {split: np.isin(named, [split])[code] for split in SPLITS}
+
+
+def sides(predictions: pd.DataFrame) -> tuple[Mask, Mask]:
+    """Which rows were trained on and which are scored. Validation rows are scored only where there is no test row."""
+    rows = roles(predictions)
+    return rows["train"], rows["test"] if rows["test"].any() else rows["validation"]
 
 
 def codes(values: pd.Series) -> Index:

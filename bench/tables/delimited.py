@@ -91,7 +91,8 @@ def _checked_rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[
 
     number, row = 0, []
     try:
-        for number, row in enumerate(_rows(with_end(), separator), 1):
+        for row in _rows(with_end(), separator):
+            number += 1
             yield row
     except csv.Error as error:
         raise InputError(

@@ -39,9 +39,13 @@ def find_samples(path: Path, grid: Grid, notes: list[str]) -> Table:
         units = len(above) > 1 and layout.is_units(head[above[-1]])
         top, last = above[-1 - units], above[-1]
         width = np.median(grid.extents[numeric])
-        if grid.extents[top] >= width or _decimal_commas(grid, filled[filled >= start]):
-            header, first = layout.with_units(grid.row(top), head[last] if units else []), top
-            header[0] = header[0].lstrip("#% ")  # as NumPy and MATLAB write a header
+        names = layout.with_units(grid.row(top), head[last] if units else [])
+        if comment := names[0].startswith(("#", "%")):  # NumPy and MATLAB write a header as a comment
+            names = [name for name in (names[0].lstrip("#% "), *names[1:]) if name]
+        if len(names) == width or (
+            not comment and (len(names) > width or _decimal_commas(grid, filled[filled >= start]))
+        ):
+            header, first = names, top
         else:
             last = start - 1
     if skipped := sum(row < first for row in above):

@@ -1,0 +1,69 @@
+"""What a check reports, and how that is printed."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+LEAKAGE, WARNING, NOT_CHECKABLE, OK = "leakage", "warning", "not checkable", "ok"
+IMPOSSIBLE = "impossible"  # of a paper's figures
+ORDER = (LEAKAGE, IMPOSSIBLE, WARNING, NOT_CHECKABLE, OK)
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    status: str
+    seen: str
+    why: str  # why it matters
+    ask: str  # what to ask the authors for
+    target: str = ""  # sbp or dbp, where the check is about one of them
+    figures: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Check:
+    """The wording that all findings of one check share. Call it to make a finding."""
+
+    name: str
+    why: str
+    ask: str
+
+    def __call__(self, status: str, seen: str, target: str = "", **figures: Any) -> Finding:
+        return Finding(self.name, status, seen, self.why, self.ask, target, figures)
+
+
+def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    findings = list(findings)
+    checks = list(dict.fromkeys(finding.check for finding in findings))
+    return tuple(sorted(findings, key=lambda finding: (ORDER.index(finding.status), checks.index(finding.check))))
+
+
+def plain(value: Any) -> Any:
+    """The value with only JSON's types in it; what is not a finite number becomes None."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def describe(findings: Iterable[Finding]) -> str:
+    """Findings as text. The targets of one check share a heading, and one that passed needs no reasons."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault((finding.status, finding.check), []).append(finding)
+    blocks = []
+    for (status, check), group in groups.items():
+        lines = [f"{finding.target.upper()}: {finding.seen}" if finding.target else finding.seen for finding in group]
+        if status != OK:
+            lines += [f"Why it matters: {group[0].why}", f"Ask for: {group[0].ask}"]
+        heading = f"[{status.upper()}] {check.replace('_', ' ')}"
+        blocks.append("\n".join([heading, *(paragraph(line, "    ") for line in lines)]))
+    return "\n\n".join(blocks)
