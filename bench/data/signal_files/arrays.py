@@ -29,6 +29,8 @@ def open_text(path: Path, ppg_name: str | None) -> Recording:
         channel: (table.pressure if channel == "abp" else table.numbers)(table.columns[place])
         for channel, place in places.items()
     }
+    # An export template's empty abp column must not displace the manifest's labels.
+    signals = {channel: values for channel, values in signals.items() if channel == "ppg" or np.isfinite(values).any()}
     return Recording.of(signals, notes=(*choice, *(f"In signal files: {note}" for note in table.notes)))
 
 
