@@ -11,9 +11,11 @@ from bench.errors import InputError
 from bench.features.analysis import Analysis
 from bench.features.core import arrival, demographics, ecg, ppg
 from bench.features.definition import Feature, Section
+from bench.features.papers import applsci2023, chowdhury2020, nour2023, shape, yang2020
 
 SECTIONS: tuple[Section, ...] = (
     *(ppg.PULSE, ecg.HEARTBEAT, arrival.ARRIVAL, demographics.PERSON, demographics.BODY_AND_PULSE),
+    *(section for family in (chowdhury2020, nour2023, applsci2023, yang2020, shape) for section in family.SECTIONS),
 )
 
 
