@@ -7,7 +7,8 @@ import numpy as np
 
 from bench.signals import filters
 from bench.signals.beats import BeatTable
-from bench.signals.ecg_points import POINTS, find_complexes, find_points
+from bench.signals.ecg_points import find_points
+from bench.signals.qrs import BASELINE, POINTS, find_complexes
 from bench.types import Array
 
 
@@ -15,9 +16,10 @@ from bench.types import Array
 class EcgBeats(BeatTable):
     """Heartbeats. Points are in seconds from the segment's start, and NaN where absent or cut off by an edge."""
 
-    wave: Array  # (segments, samples): filtered, and turned so that the QRS complexes point up
+    wave: Array  # (segments, samples): filtered, and turned upright
     energy: Array  # (segments, samples): the envelope of the QRS band
     baseline: Array  # each beat's level just before its QRS complex
+    apex: Array  # the main deflection: R, or S in an rS complex
     p: Array
     q: Array
     r: Array
@@ -49,9 +51,9 @@ def ecg_beats(signals: Array, fs: float, prefiltered: bool = False) -> EcgBeats:
     """Find every heartbeat of a batch whose dropouts are bridged."""
     raw, fs = filters.to_working_rate(signals, fs)
     wave = raw if prefiltered else filters.butterworth(raw, fs, 0.5, 40.0)
-    energy = filters.smooth(np.abs(filters.butterworth(raw, fs, 8.0, 25.0)), fs, 0.06)
-    segment, complexes = find_complexes(energy, fs)
-    bounds = np.searchsorted(segment, np.arange(len(wave) + 1))
-    wave, baseline, points = find_points(wave, filters.smooth(wave, fs, 0.024), bounds, complexes, fs)
-    times = np.ascontiguousarray(points.T) / fs
-    return EcgBeats(len(wave), segment, fs, wave, energy, baseline, **dict(zip(POINTS, times, strict=True)))
+    energy = filters.smooth(np.abs(filters.butterworth(raw, fs, 7.0, 25.0)), fs, 0.06)
+    bounds, centres = find_complexes(energy, fs)
+    upright, points = find_points(wave, bounds, centres, filters.triangle(0.028 * fs), fs)
+    segment = np.repeat(np.arange(len(wave)), np.diff(bounds))
+    times = dict(zip((*POINTS, "apex"), points[:BASELINE] / fs, strict=True))
+    return EcgBeats(len(wave), segment, fs, upright, energy, points[BASELINE], **times)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bench.errors import InputError
-from bench.signals import ecg_points, filters, ppg_points, quality
+from bench.signals import filters, ppg_points, qrs, quality
 from bench.signals.beats import BeatTable
 from bench.signals.ecg import ecg_beats
 from bench.signals.inputs import as_samples, sampling_rate
@@ -31,7 +31,7 @@ def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     Returns a row per beat, in seconds from the signal's start, NaN where a point is absent: `p, q, r, s, t, t_end`.
     `r` is the main deflection of the QRS complex. Gaps and noise are treated as in `ppg_fiducials`.
     """
-    return _table(signal, fs, ecg_points.POINTS, _heartbeats)
+    return _table(signal, fs, qrs.POINTS, _heartbeats)
 
 
 def _pulses(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:

@@ -6,13 +6,14 @@ from functools import cache
 import numpy as np
 from scipy import signal as dsp
 
-from bench.signals.kernels import kernel
+from bench.signals.kernels import convolve, extend, kernel
 from bench.types import Array
 
 WORKING_RATE_HZ = 125.0
 """Every signal is resampled to this rate, so that filters and rules act alike whatever the device."""
 
 LONGEST_BRIDGE_S = 0.04
+LANES = 32
 
 
 def bridge(signals: Array, fs: float) -> Array:
@@ -50,64 +51,98 @@ def to_working_rate(signals: Array, fs: float) -> tuple[Array, float]:
 
 
 def ppg_band(signals: Array, fs: float) -> Array:
-    """Chebyshev II, 4th order, 20 dB down at 0.5 and 12 Hz: the filter under the marks of Goda et al. (2024)."""
-    return zero_phase(signals, _chebyshev(fs), pad=PAD[0])
+    """A 4th-order Chebyshev II low-pass, 20 dB down at 12 Hz, less the drift below 0.4 Hz.
+
+    The drift is taken out gently, because a steep high-pass tilts slow pulses and moves their peaks.
+    """
+    smoothed = zero_phase(signals, _chebyshev(fs), pad=int(0.2 * fs), mirror=False)
+    smoothed -= zero_phase(signals, _butterworth(fs, 0.4, "lowpass"), pad=int(2 * fs), mirror=True)
+    return smoothed
 
 
-PAD = [3]
-
-
-def butterworth(signals: Array, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Array:
-    """A band-pass whose ends are mirrored for a second, so that a beat cut by the edge does not tilt the baseline."""
-    return zero_phase(signals, _butterworth(fs, low_hz, high_hz, order), pad=int(fs))
+def butterworth(signals: Array, fs: float, low_hz: float, high_hz: float) -> Array:
+    """A band-pass whose ends are mirrored, so that a beat cut by the edge does not tilt the baseline."""
+    return zero_phase(signals, _butterworth(fs, (low_hz, high_hz), "bandpass"), pad=int(fs / low_hz), mirror=True)
 
 
 @cache
 def _chebyshev(fs: float) -> Array:
-    return dsp.cheby2(4, 20, (0.5, 12.0), "bandpass", fs=fs, output="sos")
+    return dsp.cheby2(4, 20, 12.0, fs=fs, output="sos")
 
 
 @cache
-def _butterworth(fs: float, low_hz: float, high_hz: float, order: int) -> Array:
-    return dsp.butter(order, (low_hz, high_hz), "bandpass", fs=fs, output="sos")
+def _butterworth(fs: float, edges_hz: float | tuple[float, float], kind: str) -> Array:
+    return dsp.butter(2, edges_hz, kind, fs=fs, output="sos")
 
 
-def zero_phase(signals: Array, sos: Array, pad: int) -> Array:
-    """Filter forwards and backwards, with `pad` mirrored samples at each end."""
-    if not len(signals):
-        return signals
-    return np.ascontiguousarray(dsp.sosfiltfilt(sos, signals, padtype="even", padlen=min(pad, signals.shape[1] - 1)))
+def zero_phase(signals: Array, sos: Array, pad: int, mirror: bool) -> Array:
+    """`scipy.signal.sosfiltfilt`, several times faster on a batch.
+
+    Each end is continued for `pad` samples by its mirror image, or else by point reflection.
+    """
+    return _filter_rows(signals, sos, min(pad, signals.shape[1] - 1), 1.0 if mirror else -1.0)
+
+
+@kernel
+def _filter_rows(signals: Array, sos: Array, pad: int, sign: float) -> Array:
+    # Each output of a recursive filter waits for the one before it, so rows are laid side by side and filtered at once.
+    rows, samples = signals.shape
+    result, block = np.empty((rows, samples)), np.zeros((samples + 2 * pad, min(LANES, rows)))
+    for first in range(0, rows, LANES):
+        lanes = min(LANES, rows - first)
+        for lane in range(lanes):
+            padded = extend(signals[first + lane], pad, sign)
+            for i in range(len(padded)):
+                block[i, lane] = padded[i]
+        for step in (1, -1):
+            for section in range(len(sos)):
+                _filter_section(block, sos[section], step)
+        for lane in range(lanes):
+            out, middle = result[first + lane], block[pad:]
+            for i in range(samples):
+                out[i] = middle[i, lane]
+    return result
+
+
+@kernel
+def _filter_section(block: Array, section: Array, step: int) -> None:
+    """One second-order section, in place down each column, starting as if the first value had always been there."""
+    b0, b1, b2, a1, a2 = section[0], section[1], section[2], section[4], section[5]
+    samples, lanes = block.shape
+    start, gain = 0 if step > 0 else samples - 1, (b0 + b1 + b2) / (1 + a1 + a2)
+    near, far = np.empty(lanes), np.empty(lanes)
+    for lane in range(lanes):
+        near[lane], far[lane] = (gain - b0) * block[start, lane], (b2 - a2 * gain) * block[start, lane]
+    for i in range(samples):
+        values = block[start + step * i]
+        for lane in range(lanes):
+            x = values[lane]
+            y = b0 * x + near[lane]
+            near[lane], far[lane] = b1 * x - a1 * y + far[lane], b2 * x - a2 * y
+            values[lane] = y
+
+
+def triangle(width: float) -> Array:
+    """The taps of a moving average of `width` samples run forwards and backwards. The width need not be whole."""
+    taps = np.maximum(0.0, width - np.abs(np.arange(-int(width), int(width) + 1)))
+    return taps / taps.sum()
 
 
 def smooth(signals: Array, fs: float, width_s: float) -> Array:
-    """A moving average of `width_s`, run forwards and backwards; the width need not be a whole number of samples."""
-    width = width_s * fs
-    taps = np.maximum(0.0, width - np.abs(np.arange(-int(width), int(width) + 1)))
-    return convolve(signals, taps / taps.sum())
+    """A moving average of `width_s`, run forwards and backwards."""
+    return _convolve_rows(signals, triangle(width_s * fs))
 
 
 def derivative(signals: Array, fs: float) -> Array:
     """The slope per second, by central differences."""
-    return convolve(signals, np.array([-0.5 * fs, 0.0, 0.5 * fs]))
+    return _convolve_rows(signals, np.array([-0.5 * fs, 0.0, 0.5 * fs]))
 
 
 @kernel
-def convolve(signals: Array, taps: Array) -> Array:
-    """Slide an odd number of taps along each row, whose ends are continued by point reflection."""
-    rows, samples = signals.shape
-    half = len(taps) // 2
-    result = np.zeros((rows, samples))
-    padded = np.empty(samples + 2 * half)
-    for row in range(rows):
-        x, out, middle = signals[row], result[row], padded[half:]
-        for i in range(samples):
-            middle[i] = x[i]
-        for i in range(1, half + 1):
-            inward = min(i, samples - 1)
-            padded[half - i] = 2 * x[0] - x[inward]
-            middle[samples - 1 + i] = 2 * x[samples - 1] - x[samples - 1 - inward]
-        for k in range(len(taps)):
-            tap, shifted = taps[k], padded[k:]
-            for i in range(samples):
-                out[i] += tap * shifted[i]
+def _convolve_rows(signals: Array, taps: Array) -> Array:
+    result = np.empty(signals.shape)
+    for row in range(len(signals)):
+        out, filtered = result[row], convolve(signals[row], taps)
+        for i in range(len(out)):
+            out[i] = filtered[i]
     return result

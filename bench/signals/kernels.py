@@ -191,3 +191,29 @@ def dominant_peaks(x: Array, fs: float, floor: float, apart_s: float) -> tuple[I
                 peaks[count], shares[count] = i, x[i] / typical[second]
                 count += 1
     return peaks[:count], shares[:count]
+
+
+@kernel
+def convolve(x: Array, taps: Array) -> Array:
+    """Slide an odd number of taps along a signal whose ends are continued by point reflection."""
+    half = len(taps) // 2
+    padded, result = extend(x, half, -1.0), np.zeros(len(x))
+    for k in range(len(taps)):
+        tap, shifted = taps[k], padded[k:]
+        for i in range(len(x)):
+            result[i] += tap * shifted[i]
+    return result
+
+
+@kernel
+def extend(x: Array, pad: int, sign: float) -> Array:
+    """The signal with `pad` more samples at each end: its mirror image (`sign` 1) or its point reflection (-1)."""
+    padded, last = np.empty(len(x) + 2 * pad), len(x) - 1
+    middle = padded[pad:]
+    for i in range(len(x)):
+        middle[i] = x[i]
+    for i in range(1, pad + 1):
+        inward = min(i, last)
+        padded[pad - i] = x[0] + sign * (x[inward] - x[0])
+        middle[last + i] = x[last] + sign * (x[last - inward] - x[last])
+    return padded

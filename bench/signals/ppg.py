@@ -25,7 +25,7 @@ class PpgWaves:
 def ppg_waves(signals: Array, fs: float, prefiltered: bool = False) -> PpgWaves:
     """Filter a batch whose dropouts are bridged. A prefiltered wave is kept as it is; only its slopes are smoothed."""
     raw, fs = filters.to_working_rate(signals, fs)
-    smooth = filters.smooth(raw if prefiltered else filters.ppg_band(raw, fs), fs, 0.05)
+    smooth = filters.smooth(raw if prefiltered else filters.ppg_band(raw, fs), fs, 0.047)
     vpg = filters.derivative(smooth, fs)
     return PpgWaves(fs, raw, raw if prefiltered else smooth, vpg, filters.derivative(vpg, fs))
 

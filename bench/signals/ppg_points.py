@@ -43,12 +43,18 @@ def upstrokes(slope: Array, fs: float) -> Index:
 
 @kernel
 def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
-    """The trough before a rise; where the wave creeps up into the rise without one, the flattest point."""
+    """Where a rise begins: going back from it, the slope all but vanishes, or the a wave does if the wave creeps up.
+
+    The trough itself is a poor mark, because noise moves it far along a flat diastole.
+    """
+    level, a_wave = 0.025 * vpg[rise], 0.0
     for i in range(rise - 1, earliest - 1, -1):
-        if vpg[i] <= 0:
-            return crossing(vpg, i, 0.0)
-        if vpg[i] < 0.4 * vpg[rise] and is_turn(vpg, i, -1.0):
-            return vertex(vpg, i)
+        a_wave = max(a_wave, apg[i])
+        flat = crossing(vpg, i, level) if vpg[i] <= level else np.nan
+        if apg[i] <= 0.35 * a_wave < apg[i + 1] and vpg[i] < 0.4 * vpg[rise]:
+            return np.fmax(flat, crossing(apg, i, 0.35 * a_wave))
+        if vpg[i] <= level:
+            return flat
     return np.nan
 
 
@@ -67,15 +73,16 @@ def e_wave(apg: Array, rise: int, b: int, end: int, period: float, fs: float) ->
 
 @kernel
 def c_and_d(apg: Array, b: int, e: int) -> tuple[float, float]:
-    """The crest and trough between b and e. Where they have merged into a shoulder, both sides of its flattest point."""
-    c = highest_turn(apg, b + 1, e - 1, 1.0)
-    if c >= 0:
-        return vertex(apg, c), vertex(apg, highest(apg, c, e, -1.0))
+    """The first crest and trough between b and e. Where they merge into a shoulder, its flattest stretch."""
     jerk = np.empty(e - b)
     for i in range(e - b):
         jerk[i] = apg[b + i + 1] - apg[b + i]
-    shoulder = b + 0.5 + vertex(jerk, highest_turn(jerk, 1, e - b - 1, -1.0))
-    return shoulder - 0.4, shoulder + 0.4
+    flattest = first_turn(jerk, 1, e - b - 1, -1.0)
+    if flattest >= 0 and jerk[flattest] < 0:
+        c = first_turn(apg, b + 1, e, 1.0)
+        return vertex(apg, c), vertex(apg, first_turn(apg, c + 1, e, -1.0))
+    shoulder = b + 0.5 + vertex(jerk, flattest)
+    return shoulder, shoulder + 1
 
 
 @kernel
@@ -88,7 +95,7 @@ def diastolic_points(vpg: Array, apg: Array, peak: int, e: int, end: int, point:
     point[SLOPE_REBOUND] = point[F] if rebound < 0 else vertex(vpg, rebound)
     if e <= peak:
         return
-    point[NOTCH], point[DIASTOLIC_PEAK] = point[E], point[F]
+    point[NOTCH], point[DIASTOLIC_PEAK] = point[E] + 0.4 * (point[SLOPE_REBOUND] - point[E]), point[F]
     if rebound >= 0 and vpg[rebound] > 0:
         for i in range(rebound - 1, peak, -1):
             if vpg[i] <= 0:

@@ -66,7 +66,7 @@ def pulse_likeness(beats: Beats) -> Array:
 
 def complex_likeness(beats: EcgBeats) -> Array:
     """How well each QRS complex matches its neighbours, from -1 to 1."""
-    return likeness(beats.wave, beats.segment, beats.r * beats.fs, int(0.12 * beats.fs), int(0.2 * beats.fs))
+    return likeness(beats.wave, beats.segment, beats.apex * beats.fs, int(0.12 * beats.fs), int(0.2 * beats.fs))
 
 
 def skewness(signals: Array) -> Array:
