@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bench.records import Record
-from bench.report.labels import MISSING, PRESSURES, kind, method_label, number, regime_label
+from bench.report.labels import MISSING, PRESSURES, kind, method_label, number, protocol_label, regime_label
 from bench.report.table import Cell, Table, count, figure
 from bench.types import Array, Mask
 
@@ -35,7 +35,7 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
         label = Cell(name, aside="few" if group["subjects"] < FEW_SUBJECTS else "")
         own = [figure(group["bias"], 1, "+"), bar(group["mae"], kind(first)), bar(group["guess"], "quiet")]
         rows.append([label, count(int(group["subjects"])), *own, *others])
-    own_name, *other_names = (f"{kind(record).capitalize()}: {regime_label(record)}" for record, _ in runs)
+    own_name, *other_names = (protocol_label(record) for record, _ in runs)
     units = "Records" if first.cohort.subject_ids == "unknown" else "People"
     unknown = [name for name in ("sex", "age") if np.isnan(_column(predictions, name)).all()]
     return Table(

@@ -11,6 +11,7 @@ from bench.report import grouping, page, provenance, rankings
 from bench.report.claims import claims_table, load_claims, reproductions
 from bench.report.comparisons import compare, with_verdicts
 from bench.report.finding import find, headliners, main_chart
+from bench.report.inputs import inputs_table
 from bench.report.leaderboard import leaderboard
 from bench.report.table import latex, markdown
 from bench.tables.writer import write_csv
@@ -37,7 +38,7 @@ def build_report(runs: list[Run], out_dir: Path) -> Report:
     exports = {
         "leaderboard": [ranking.table for ranking in boards],
         "leakage": [rankings.ladder_table(cohort, t, comparisons) for cohort in cohorts for t in cohort.targets],
-        "inputs": [rankings.inputs_table(cohort, comparisons) for cohort in cohorts],
+        "inputs": [inputs_table(cohort, comparisons) for cohort in cohorts],
         "claims": [claims_table(reproduced)],
         "cohorts": [provenance.flow_table(cohort) for cohort in cohorts],
         "evidence": [provenance.evidence_table(cohort) for cohort in cohorts],

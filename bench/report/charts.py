@@ -16,7 +16,7 @@ AXIS_HEIGHT = 38
 SWARM_FEATURES = 12
 SWARM_POINTS = 200
 LOW_TO_HIGH = ("#2563c9", "#7d95d6", "#b9a7bd", "#d9709a", "#c2185b")
-SIGNALS = {"ppg": "PPG", "ecg": "ECG", "arrival": "Arrival time", "demo": "Demographics"}
+SIGNALS = {"ppg": "PPG", "ecg": "ECG", "arrival": "Arrival time"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,36 @@ class Bar:
     value: float
     low: float = math.nan
     high: float = math.nan
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The references and predictions of one target's scored segments, in mmHg."""
+
+    true: Array
+    predicted: Array
+
+    @classmethod
+    def of(cls, predictions: pd.DataFrame, target: str) -> "Readings":
+        true, predicted = (predictions[f"{target}_{column}"].to_numpy(float) for column in ("true", "pred"))
+        scored = np.isfinite(true) & np.isfinite(predicted)
+        return cls(true[scored], predicted[scored])
+
+    @property
+    def error(self) -> Array:
+        return self.predicted - self.true
+
+    @property
+    def level(self) -> Array:
+        return (self.predicted + self.true) / 2
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The bias and the 95% limits of agreement, from the top."""
+        if len(self.true) < 2:
+            return {}
+        bias, reach = self.error.mean(), 1.96 * self.error.std(ddof=1)
+        return {"+1.96 SD": bias + reach, "mean": bias, "−1.96 SD": bias - reach}
 
 
 def ladder(title: str, subtitle: str, bars: Sequence[Bar]) -> Canvas:
@@ -56,29 +86,45 @@ def ladder(title: str, subtitle: str, bars: Sequence[Bar]) -> Canvas:
     return canvas
 
 
-def scatter(title: str, subtitle: str, kind: str, true: Array, predicted: Array) -> Canvas:
-    true, predicted = _pairs(true, predicted)
+def changes(title: str, subtitle: str, bars: Sequence[Bar], beside: Sequence[Bar]) -> Canvas:
+    """Differences in error around zero, on a scale that also holds those `beside`."""
+    left, pitch = 100, 22
+    bottom = TOP + pitch * len(bars)
+    canvas = _frame(title, subtitle, "honest", bottom + AXIS_HEIGHT)
+    x = Scale.around([0, *(end for bar in (*bars, *beside) for end in (bar.value, bar.low, bar.high))], left, RIGHT)
+    canvas.x_axis(x, TOP, bottom, "Change in error (mmHg): left of 0 is better")
+    canvas.line(x(0), TOP, x(0), bottom, INK)
+    for row, bar in enumerate(bars):
+        middle, colour = TOP + pitch * (row + 0.5), COLOURS[bar.kind]
+        canvas.text(left - 8, middle + 4, shorten(bar.label, 15), fill=INK, anchor="end")
+        if interval(bar.low, bar.high):
+            canvas.line(x(bar.low), middle, x(bar.high), middle, colour, stroke_width=2)
+        if math.isfinite(bar.value):
+            fill = "#fff" if bar.kind == "guess" else colour
+            canvas.add("circle", cx=x(bar.value), cy=middle, r=4, fill=fill, stroke=colour, stroke_width=2)
+    return canvas
+
+
+def scatter(title: str, subtitle: str, kind: str, readings: Readings, beside: Sequence[Readings] = ()) -> Canvas:
+    """`beside` holds the readings of neighbouring plots, so that all of them get the same axes."""
     canvas = _frame(title, subtitle, kind)
-    x, y = (Scale.around(np.r_[true, predicted], *ends) for ends in ((LEFT, RIGHT), (BOTTOM, TOP)))
+    pressures = np.concatenate([np.r_[each.true, each.predicted] for each in (readings, *beside)])
+    x, y = Scale.around(pressures, LEFT, RIGHT), Scale.around(pressures, BOTTOM, TOP)
     canvas.x_axis(x, TOP, BOTTOM, "Reference (mmHg)")
     canvas.y_axis(y, LEFT, RIGHT, "Prediction (mmHg)")
-    canvas.cloud(x.each(true), y.each(predicted), COLOURS[kind])
+    canvas.cloud(x.each(readings.true), y.each(readings.predicted), COLOURS[kind])
     canvas.line(LEFT, BOTTOM, RIGHT, TOP, INK, stroke_dasharray="4 3")
     return canvas
 
 
-def bland_altman(title: str, subtitle: str, kind: str, true: Array, predicted: Array) -> Canvas:
-    true, predicted = _pairs(true, predicted)
+def bland_altman(title: str, subtitle: str, kind: str, readings: Readings, beside: Sequence[Readings] = ()) -> Canvas:
     canvas = _frame(title, subtitle, kind)
-    error, level = predicted - true, (predicted + true) / 2
-    lines = {}
-    if len(error) > 1:
-        bias, reach = error.mean(), 1.96 * error.std(ddof=1)
-        lines = {"+1.96 SD": bias + reach, "mean": bias, "−1.96 SD": bias - reach}
-    x, y = Scale.around(level, LEFT, RIGHT), Scale.around(np.r_[error, list(lines.values())], BOTTOM, TOP)
+    together, lines = (readings, *beside), readings.limits
+    x = Scale.around(np.concatenate([each.level for each in together]), LEFT, RIGHT)
+    y = Scale.around(np.concatenate([np.r_[each.error, list(each.limits.values())] for each in together]), BOTTOM, TOP)
     canvas.x_axis(x, TOP, BOTTOM, "Mean of prediction and reference (mmHg)")
     canvas.y_axis(y, LEFT, RIGHT, "Prediction − reference (mmHg)")
-    canvas.cloud(x.each(level), y.each(error), COLOURS[kind])
+    canvas.cloud(x.each(readings.level), y.each(readings.error), COLOURS[kind])
     previous = -math.inf
     for name, value in lines.items():
         canvas.line(LEFT, y(value), RIGHT, y(value), INK, stroke_dasharray="none" if name == "mean" else "4 3")
@@ -156,11 +202,6 @@ def _frame(title: str, subtitle: str, kind: str, height: float = BOTTOM + AXIS_H
     canvas = Canvas(f"{title}. {subtitle}.", height)
     canvas.heading(title, subtitle, COLOURS[kind])
     return canvas
-
-
-def _pairs(true: Array, predicted: Array) -> tuple[Array, Array]:
-    scored = np.isfinite(true) & np.isfinite(predicted)
-    return true[scored], predicted[scored]
 
 
 def _swarm(across: Array, reach: float) -> Array:

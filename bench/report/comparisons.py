@@ -16,6 +16,7 @@ from bench.report.labels import MEAN_MODEL, kind, method_label, regime_label
 from bench.scoring.comparison import Paired, holm, paired_errors
 
 ALPHA = 0.05
+ROUNDING_MMHG = 1e-5  # the mean model and its baseline differ by no more than this
 ALL_PAIRS_UP_TO = 8
 """A larger set of rivals is compared with its best member only, so that the work grows with the number of runs."""
 
@@ -29,6 +30,7 @@ ADDED_INPUTS = {
 """(feature group with an input, the same group without it) -> what the comparison shows."""
 
 BETTER, WORSE, NOISE, UNTESTED = "better", "worse", "within noise", "not tested"
+BEST, SAME = "best", "same"
 GUESS = ""  # stands in for a run id
 COLUMNS = (
     *("dataset", "fingerprint", "simulated", "target", "question"),
@@ -57,6 +59,8 @@ class Comparison:
     def verdict(self) -> str:
         if math.isnan(self.p_holm):
             return UNTESTED
+        if abs(self.paired.difference) < ROUNDING_MMHG:
+            return SAME
         if self.p_holm >= ALPHA:
             return NOISE
         return BETTER if self.paired.difference < 0 else WORSE
@@ -75,7 +79,7 @@ class Comparisons:
 
     def against_best(self, run: Run, best: Run, target: str) -> str:
         if run is best:
-            return "best"
+            return BEST
         # A pair is tested once, and the pairs of `ADDED_INPUTS` have the richer run first even when it is the best.
         test = self.find(run, best, target) or self.find(best, run, target)
         verdict = test.verdict if test else UNTESTED

@@ -12,7 +12,7 @@ from bench.records import Run
 from bench.report.charts import signal_name
 from bench.report.figures import explanation_plots
 from bench.report.finding import Finding
-from bench.report.grouping import KIND_ORDER, by_error, method
+from bench.report.grouping import KIND_ORDER, by_error, group, method
 from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
 from bench.report.svg import Canvas
 from bench.report.table import Cell, Table, count, figure
@@ -34,7 +34,8 @@ def explanations(finding: Finding) -> list[Explanation]:
     runs = [run for run in by_error(finding.cohort.runs, finding.target) if run.record.model != MEAN_MODEL]
     runs.sort(key=lambda run: (KIND_ORDER.index(kind(run.record)), method(run.record) != featured))
     result = [_shap(finding, run, table) for run, table in islice(_having(runs, "importance"), 1)]
-    selecting = [run for run in runs if run.record.selection != "none"]
+    ladders = group((run for run in runs if run.record.selection != "none"), lambda run: method(run.record, but="seed"))
+    selecting = [ladder[0] for ladder in ladders.values()]
     for run, curve in islice(_having(selecting, "curve"), MAX_CURVES):
         title = f"Feature selection in {method_label(run.record)}"
         result.append(Explanation(title, [explanation_plots(run.record, "curve", curve)], []))

@@ -1,12 +1,12 @@
 """The plots of one run. They are stored with it, and the report shows those of its featured runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
 from bench.records import Record
 from bench.report import charts
-from bench.report.labels import PRESSURES, baseline_label, both, kind, method_label, regime_label
+from bench.report.labels import PRESSURES, baseline_label, both, kind, mark, method_label
 from bench.report.svg import COLOURS, MUTED, Canvas, sheet
 
 VERDICTS = {
@@ -41,13 +41,15 @@ def run_figures(record: Record, tables: Mapping[str, pd.DataFrame]) -> dict[str,
     return {name: sheet(title, lines, [row]).encode() for name, row in sheets.items() if row}
 
 
-def agreement_plots(record: Record, predictions: pd.DataFrame, target: str) -> tuple[Canvas, Canvas]:
-    """The scatter plot and the Bland-Altman plot of one target."""
-    true, predicted = (predictions[f"{target}_{column}"].to_numpy(float) for column in ("true", "pred"))
+def agreement_plots(
+    record: Record, predictions: pd.DataFrame, target: str, beside: Sequence[pd.DataFrame] = ()
+) -> tuple[Canvas, Canvas]:
+    """The scatter plot and the Bland-Altman plot of one target, on axes that also hold the predictions `beside`."""
+    own, *others = (charts.Readings.of(table, target) for table in (predictions, *beside))
     pressure = PRESSURES[target]
     return (
-        charts.scatter(f"{pressure}: prediction against reference", _mark(record), kind(record), true, predicted),
-        charts.bland_altman(f"{pressure}: Bland-Altman", _mark(record), kind(record), true, predicted),
+        charts.scatter(f"{pressure}: prediction against reference", mark(record), kind(record), own, others),
+        charts.bland_altman(f"{pressure}: Bland-Altman", mark(record), kind(record), own, others),
     )
 
 
@@ -57,12 +59,4 @@ def explanation_plots(record: Record, name: str, table: pd.DataFrame | None) -> 
         return []
     _, title, draw = EXPLANATIONS[name]
     by_target = ((pressure, table[table["target"] == target]) for target, pressure in PRESSURES.items())
-    return [
-        draw(f"{pressure}: {title}", _mark(record), kind(record), rows) for pressure, rows in by_target if len(rows)
-    ]
-
-
-def _mark(record: Record) -> str:
-    """What a plot must still say when it is cropped out of its page."""
-    simulated = "SIMULATED, " if record.cohort.simulated else ""
-    return f"{simulated}{kind(record).upper()} ({regime_label(record)}), {record.dataset}"
+    return [draw(f"{pressure}: {title}", mark(record), kind(record), rows) for pressure, rows in by_target if len(rows)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bench.records import Run
 from bench.report import charts
-from bench.report.comparisons import BETTER, NOISE, UNTESTED, WORSE, Comparison, Comparisons
+from bench.report.comparisons import BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
 from bench.report.grouping import Cohort, by_error, method
 from bench.report.labels import (
     CONTROL_FEATURES,
@@ -16,7 +16,6 @@ from bench.report.labels import (
     kind,
     method_label,
     number,
-    percent,
     regime_label,
     rung_label,
     rung_order,
@@ -26,9 +25,11 @@ from bench.report.svg import COLOURS, MUTED, Canvas, sheet
 
 MAX_HEADLINERS = 4
 MAX_RUNGS = 10
+SAME_BASELINE = 0.05
 AGAINST_GUESSING = {
     BETTER: "which beats guessing",
     NOISE: "which cannot be told from guessing",
+    SAME: "which is the same as guessing",
     WORSE: "which is worse than guessing",
     UNTESTED: "which could not be tested against guessing",
 }
@@ -69,17 +70,19 @@ class Finding:
         ]
 
     def _bars(self, target: str) -> list[charts.Bar]:
-        """Each rung. Guessing follows the honest ones; a calibrated run is followed by its own baseline."""
+        """Each rung, with guessing after the main one and after any other whose baseline is not the same."""
         bars = []
-        shown = [run for place, run in enumerate(self.ladder) if place < MAX_RUNGS - 1 or run is self.honest]
-        reference = (self.honest or self.featured[0]).record
-        for record in (run.record for run in shown):
-            scores = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi"))
-            name = rung_label(record)
+        main = self.featured[0]
+        usual = score(main.record, target, "baseline_mae")
+        for run in (run for place, run in enumerate(self.ladder) if place < MAX_RUNGS or run is main):
+            record, name = run.record, rung_label(run.record)
+            *scores, baseline = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi", "baseline_mae"))
             bars.append(charts.Bar(name[0].lower() + name[1:], kind(record), *scores))
-            if kind(record) == "calibrated" and record is not reference:
-                bars.append(charts.Bar(baseline_label(record), "guess", score(record, target, "baseline_mae")))
-        return [*bars, charts.Bar(baseline_label(reference), "guess", score(reference, target, "baseline_mae"))]
+            if run is main or record.regime == "calibrated":
+                bars.append(charts.Bar(baseline_label(record), "guess", baseline))
+            elif not math.isclose(baseline, usual, rel_tol=SAME_BASELINE):
+                bars.append(charts.Bar(f"{baseline_label(record)} in that split", "guess", baseline))
+        return bars
 
 
 def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
@@ -96,7 +99,7 @@ def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
     honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest")
     effect = comparisons.find(honest, leaky, target) if honest and leaky else None
 
-    sentences = _contrast(leaky, honest, target) if leaky and honest else [_alone(lead, target)]
+    sentences = [_contrast(leaky, honest, target) if leaky and honest else _alone(lead, target)]
     sentences += [_effect(effect)] if effect else []
     control = ""
     if honest:
@@ -120,7 +123,7 @@ def headline(findings: list[Finding]) -> str:
     prefix = "Simulated data: " if findings[0].cohort.summary.simulated else ""
     effects = [finding.effect for finding in findings if finding.effect and finding.effect.verdict != UNTESTED]
     if rises := [effect.paired.ratio - 1 for effect in effects if effect.verdict == WORSE]:
-        size = f"{'up to ' * (len(findings) > 1)}{percent(max(rises))}" if math.isfinite(max(rises)) else "far"
+        size = f"{'up to ' * (len(findings) > 1)}{max(rises):.0%}" if math.isfinite(max(rises)) else "far"
         return f"{prefix}On new people, the same model’s error is {size} higher than a leaky split shows"
     if effects:
         return f"{prefix}The model that wins a leaky split is not measurably worse on new people"
@@ -160,13 +163,13 @@ def _error(run: Run, target: str, name: str = "mae") -> str:
     return number(score(run.record, target, name), 1)
 
 
-def _contrast(leaky: Run, honest: Run, target: str) -> list[str]:
-    return [
+def _contrast(leaky: Run, honest: Run, target: str) -> str:
+    return (
         f"Under a leaky split ({regime_label(leaky.record)}), {method_label(leaky.record)} misses "
         f"{PRESSURES[target].lower()} pressure by {_error(leaky, target)} mmHg on average. On new people "
         f"({regime_label(honest.record)}) the same model misses by {_error(honest, target)}, and guessing the average "
         f"misses by {_error(honest, target, 'baseline_mae')}."
-    ]
+    )
 
 
 def _alone(run: Run, target: str) -> str:
@@ -187,9 +190,11 @@ def _effect(effect: Comparison) -> str:
     paired = effect.paired
     if effect.verdict == UNTESTED:
         return "There are too few people to tell whether the gap is noise."
-    size = f"{number(abs(paired.difference) if effect.verdict == WORSE else paired.difference)} mmHg"
-    size += f" (95% interval {interval(paired.difference_lo, paired.difference_hi)})"
+    size = (
+        f"{number(paired.difference, 1)} mmHg (95% interval {interval(paired.difference_lo, paired.difference_hi, 1)})"
+    )
     return {
+        SAME: "Leakage makes no difference to it.",
         WORSE: f"Leakage hides {size}.",
         NOISE: f"The gap of {size} is within noise, allowing for the number of models tested.",
         BETTER: f"The honest error is the lower one, by a gap of {size}. That is unusual: check the audit.",
@@ -215,6 +220,6 @@ def _control(cohort: Cohort, pairs: list[Run], honest_runs: list[Run], target: s
     start += " under the leaky split"
     end = f"On new people it scores {_error(honest, target)}."
     if score(leaky.record, target) < score(best.record, target, "mae_lo"):
-        reason = "Age, sex, height and weight are enough to recognise a person and recall their pressure."
+        reason = "A few facts about a person are enough to recognise them and recall their pressure."
         return f"{start}, better than any honest model (the best is {_error(best, target)}). {end} {reason}"
     return f"{start}, where the best honest model scores {_error(best, target)}. {end}"

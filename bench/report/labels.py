@@ -31,7 +31,7 @@ LADDER = {
     "official_calbased": Rung("Official calibration-based", "PulseDB's test segments from people who are in training."),
     "record": Rung("Records shuffled", "A record stays whole, but a person's other records may be in training."),
     "calibrated": Rung(
-        "New people, calibrated",
+        "From each person's first readings",
         "Trained on other people, corrected by each person's first readings and scored on later ones.",
     ),
     "inter": Rung("New people", "Folds share no person. Without ids, they are blocks of records with a gap between."),
@@ -63,6 +63,11 @@ def regime_label(record: Record) -> str:
     return record.regime + source + (" + peek" if record.peek else "")
 
 
+def protocol_label(record: Record) -> str:
+    """The regime with its verdict in front, such as `Leaky: intra`."""
+    return "Calibrated" if kind(record) == "calibrated" else f"{kind(record).capitalize()}: {regime_label(record)}"
+
+
 def rung_label(record: Record) -> str:
     """The regime in plain words."""
     name = LADDER[record.regime].name if record.regime in LADDER else record.regime
@@ -86,6 +91,12 @@ def settings_label(record: Record) -> str:
 def method_label(record: Record) -> str:
     settings = settings_label(record)
     return f"{record.model} on {record.features}" + (f" ({settings})" if settings else "")
+
+
+def mark(record: Record) -> str:
+    """What a plot or table must still say when it is cropped out of its page."""
+    simulated = "SIMULATED, " if record.cohort.simulated else ""
+    return f"{simulated}{kind(record).upper()} ({regime_label(record)}), {record.dataset}"
 
 
 def score(record: Record, target: str, name: str = "mae") -> float:
@@ -112,8 +123,8 @@ def percent(share: float | None, digits: int = 0) -> str:
     return f"{share:.{digits}%}"
 
 
-def interval(low: float, high: float) -> str:
-    return f"{number(low)} to {number(high)}" if math.isfinite(low) and math.isfinite(high) else ""
+def interval(low: float, high: float, digits: int = 2) -> str:
+    return f"{number(low, digits)} to {number(high, digits)}" if math.isfinite(low) and math.isfinite(high) else ""
 
 
 def both(record: Record, name: str = "mae", digits: int = 2) -> str:

@@ -17,6 +17,7 @@ from bench.report.explanations import Explanation, explanations
 from bench.report.figures import agreement_plots
 from bench.report.finding import Finding, headline, headliners
 from bench.report.grouping import KIND_ORDER, Cohort
+from bench.report.inputs import inputs_summary, inputs_table
 from bench.report.rankings import Board
 from bench.report.svg import Canvas
 from bench.report.table import Table
@@ -37,7 +38,7 @@ class Chapter:
     open: bool
     ladders: dict[str, Table]
     inputs: Table
-    inputs_summary: list[tuple[str, str]]
+    inputs_summary: list[tuple[Canvas, str]]
     agreement: list[list[Canvas]]
     breakdowns: list[Table]
     explanations: list[Explanation]
@@ -46,6 +47,7 @@ class Chapter:
     facts: list[provenance.Fact]
     evidence: Table
     audit_tables: list[Table]
+    audits: list[tuple[str, Table]]
 
 
 def render(
@@ -91,6 +93,7 @@ def render(
 def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapter:
     cohort = finding.cohort
     featured = [(run.record, table) for run in finding.featured if (table := run.table("predictions")) is not None]
+    predictions = [table for _, table in featured]
     # A calibrated run has a baseline of its own, so it shares no breakdown with the others.
     comparable = [pair for pair in featured if labels.kind(pair[0]) != "calibrated"] or featured
     targets = [target for target in cohort.targets if featured and all(target in r.scores for r, _ in featured)]
@@ -99,10 +102,10 @@ def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapt
         finding=finding,
         open=is_open,
         ladders={target: table.head(MAX_ROWS, "tables/leakage.md") for target, table in ladders.items() if table.rows},
-        inputs=rankings.inputs_table(cohort, comparisons).head(MAX_ROWS, "tables/inputs.md"),
-        inputs_summary=rankings.inputs_summary(cohort, comparisons),
+        inputs=inputs_table(cohort, comparisons).head(MAX_ROWS, "tables/inputs.md"),
+        inputs_summary=inputs_summary(cohort, finding.target, comparisons),
         agreement=[
-            [plot for target in targets for plot in agreement_plots(record, table, target)]
+            [plot for target in targets for plot in agreement_plots(record, table, target, predictions)]
             for record, table in featured
         ],
         breakdowns=[breakdown(cohort.title, target, comparable) for target in targets],
@@ -112,6 +115,7 @@ def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapt
         facts=provenance.facts(cohort),
         evidence=provenance.evidence_table(cohort).head(MAX_ROWS, "tables/evidence.md"),
         audit_tables=provenance.cohort_audit_tables(cohort),
+        audits=[provenance.predictions_audit(record, table) for record, table in featured],
     )
 
 

@@ -4,11 +4,28 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
+from bench.audit.findings import LEAKAGE, WARNING
+from bench.audit.predictions import audit_predictions
+from bench.records import Record
 from bench.report.grouping import Cohort
-from bench.report.labels import MISSING, PRESSURES, kind, number, percent, regime_label, score
+from bench.report.labels import (
+    MISSING,
+    PRESSURES,
+    kind,
+    mark,
+    method_label,
+    number,
+    percent,
+    protocol_label,
+    regime_label,
+    score,
+)
 from bench.report.table import Cell, Table, count
 
 MAX_NOTES = 12
+STATUS_TONES = {LEAKAGE: "leaky", WARNING: "good"}
 REFERENCES = {"arterial": "an arterial line", "cuff": "a cuff"}
 
 
@@ -70,12 +87,11 @@ def evidence_table(cohort: Cohort) -> Table:
         row: list[Cell | str] = [regime_label(record), Cell(kind(record), tone=kind(record))]
         row += [Cell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
         row += [Cell(" / ".join(map(number, errors)), errors[0]) for errors in (memory, guess)]
-        if list(map(str, row)) not in ([str(cell) for cell in seen] for seen in rows[-1:]):
-            rows.append(row)
+        rows.append(row)
     return Table(
         f"{cohort.title}: what test segments share with training",
         ["Regime", "Protocol", "Same subject", "Same record", "Same waveform", "Memory alone", "Baseline"],
-        rows,
+        list({tuple(map(str, row)): row for row in rows}.values()),
         "Measured on the folds that were used. Memory alone is the systolic / diastolic error, in mmHg, of answering "
         "with each subject's training average and never looking at a signal.",
     )
@@ -105,6 +121,21 @@ def cohort_audit_tables(cohort: Cohort) -> list[Table]:
         "points to the same patient, which is why honest folds leave a gap.",
     )
     return [table for table in (copies, similarity) if table.rows]
+
+
+def predictions_audit(record: Record, predictions: pd.DataFrame) -> tuple[str, Table]:
+    """What `bpbench audit` says of a run's predictions: its verdict, and every finding."""
+    audit = audit_predictions(predictions, subject_ids=record.cohort.subject_ids, reference=record.cohort.reference)
+    rows: list[list[Cell | str]] = [
+        [
+            Cell(finding.check.replace("_", " "), aside=finding.target.upper()),
+            Cell(finding.status, tone=STATUS_TONES.get(finding.status, "quiet")),
+            Cell(finding.seen, aside=finding.why if finding.status in STATUS_TONES else ""),
+        ]
+        for finding in audit.findings
+    ]
+    title = f"Audit of {method_label(record)}: {mark(record)}"
+    return f"{protocol_label(record)}. {audit.verdict}", Table(title, ["Check", "Result", "What was seen"], rows)
 
 
 def _commonest(reasons: dict[str, int]) -> list[tuple[str, int]]:

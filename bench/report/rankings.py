@@ -1,10 +1,10 @@
-"""The tables that set runs side by side: the leaderboard, the ladder of regimes, and what each input adds."""
+"""The tables that set runs side by side: the leaderboard, and each method across regimes."""
 
 from collections import Counter
 from dataclasses import dataclass
 
 from bench.records import Record, Run
-from bench.report.comparisons import BETTER, NOISE, UNTESTED, WORSE, Comparison, Comparisons, added_input_pairs
+from bench.report.comparisons import BEST, BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
 from bench.report.grouping import Cohort, group, ladder_order
 from bench.report.labels import (
     MEAN_MODEL,
@@ -15,6 +15,7 @@ from bench.report.labels import (
     kind,
     method_label,
     number,
+    protocol_label,
     regime_label,
     rung_label,
     score,
@@ -22,7 +23,7 @@ from bench.report.labels import (
 from bench.report.leaderboard import ranked
 from bench.report.table import Cell, Table, figure
 
-TONES = {"best": "good", BETTER: "good", WORSE: "", NOISE: "quiet", UNTESTED: "quiet"}
+TONES = {BEST: "good", SAME: "quiet", BETTER: "good", WORSE: "", NOISE: "quiet", UNTESTED: "quiet"}
 MAX_RUNGS = 12
 
 
@@ -53,17 +54,17 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
     """A row per method that ran under several regimes, and a column per regime, with the leakage effect."""
     ladders = [ladder for ladder in cohort.ladders.values() if len(ladder) > 1 and ladder[0].record.model != MEAN_MODEL]
     in_order = sorted((run.record for ladder in ladders for run in ladder), key=ladder_order)
-    rungs = list(group(in_order, lambda record: (kind(record), regime_label(record))))[:MAX_RUNGS]
+    rungs = list(group(in_order, protocol_label))[:MAX_RUNGS]
     effects = [_leakage(cohort, ladder, target, comparisons) for ladder in ladders]
     widest = max((effect.paired.difference for effect in effects if effect), default=0.0)
     rows = []
     for ladder, effect in sorted(zip(ladders, effects, strict=True), key=lambda row: -_size(row[1])):
-        errors = {(kind(run.record), regime_label(run.record)): _error(run.record, target) for run in ladder}
+        errors = {protocol_label(run.record): _error(run.record, target) for run in ladder}
         strictest = cohort.twin(ladder[0]) or ladder[-1]
         guess = MISSING if strictest.record.regime == "calibrated" else _guess(strictest.record, target)
         steps = [errors.get(rung, MISSING) for rung in rungs]
         rows.append([method_label(ladder[0].record), *steps, guess, *_effect_cells(effect, widest)])
-    columns = ["Method", *(f"{protocol.capitalize()}: {regime}" for protocol, regime in rungs), "Guessing"]
+    columns = ["Method", *rungs, "Guessing"]
     return Table(
         f"{cohort.title}: {PRESSURES[target].lower()} error under each regime",
         [*columns, "Hidden by leakage", "Ratio", "Leakage is"],
@@ -73,44 +74,11 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
     )
 
 
-def inputs_table(cohort: Cohort, comparisons: Comparisons) -> Table:
-    """What ECG, demographics and the pulse itself add, in honest runs only."""
-    rows = []
-    for ranking in cohort.rankings:
-        for added, richer, poorer in added_input_pairs(ranking) if kind(ranking[0].record) == "honest" else ():
-            row: list[Cell | str] = [added, method_label(richer.record), regime_label(richer.record)]
-            for target in cohort.targets:
-                test = comparisons.find(richer, poorer, target)
-                row += [_difference(test), _verdict(comparisons.verdict(richer, poorer, target))]
-            rows.append(row)
-    changes = [name for target in cohort.targets for name in (f"{PRESSURES[target]} change", "Verdict")]
-    return Table(
-        f"{cohort.title}: the change in honest error when an input is added",
-        ["Input", "Method", "Regime", *changes],
-        rows,
-        "In mmHg, with 95% intervals. Below zero, the input lowers the error.",
-    )
-
-
-def inputs_summary(cohort: Cohort, comparisons: Comparisons) -> list[tuple[str, str]]:
-    """(input, what it does to the error) for the first honest ranking that can tell."""
-    target = cohort.targets[0]
-    honest = (ranking for ranking in cohort.rankings if kind(ranking[0].record) == "honest")
-    pairs = next(filter(None, (list(added_input_pairs(ranking)) for ranking in honest)), [])
-    summary = []
-    for added, same in group(pairs, lambda pair: pair[0]).items():
-        changes = [score(richer.record, target) - score(poorer.record, target) for _, richer, poorer in same]
-        span = " to ".join(dict.fromkeys(number(end, 1, "+") for end in (min(changes), max(changes))))
-        verdicts = Counter(comparisons.verdict(richer, poorer, target) for _, richer, poorer in same)
-        tally = ", ".join(f"{verdict} for {n} of {len(same)} models" for verdict, n in verdicts.most_common())
-        summary.append((added, f"{PRESSURES[target]} error changes by {span} mmHg: {tally}."))
-    return summary
-
-
 def _board(title: str, places: list[tuple[int | None, Run]], target: str, comparisons: Comparisons) -> Table:
     best = places[0][1]
     calibrated = best.record.regime == "calibrated"
     protocol = kind(best.record) + ", simulated" * best.record.cohort.simulated
+    tone = "simulated" if best.record.cohort.simulated and kind(best.record) != "leaky" else kind(best.record)
     rows = []
     for rank, run in places:
         record, scores = run.record, run.record.scores[target]
@@ -119,11 +87,11 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
             [
                 Cell(str(rank), rank) if rank else MISSING,
                 method_label(record),
-                figure(score(record, target), tone=kind(record), aside=spread),
-                Cell(protocol, tone=kind(record)),
+                figure(score(record, target), tone=tone, aside=spread),
+                Cell(protocol, tone=tone),
                 figure(score(record, target, "mase")),
-                _verdict(comparisons.verdict(run, None, target)),
-                _verdict(comparisons.against_best(run, best, target) if rank else UNTESTED),
+                verdict_cell(comparisons.verdict(run, None, target)),
+                verdict_cell(comparisons.against_best(run, best, target) if rank else UNTESTED),
                 figure(score(record, target, "me"), 1, "+"),
                 figure(score(record, target, "sd"), 1),
                 figure(score(record, target, "change_r" if calibrated else "r")),
@@ -151,18 +119,18 @@ def _size(effect: Comparison | None) -> float:
 
 def _effect_cells(effect: Comparison | None, widest: float) -> list[Cell | str]:
     if effect is None:
-        return [MISSING, MISSING, _verdict(UNTESTED)]
-    paired, difference = effect.paired, _difference(effect)
+        return [MISSING, MISSING, verdict_cell(UNTESTED)]
+    paired, difference = effect.paired, difference_cell(effect)
     bar = max(paired.difference, 0) / widest if widest > 0 else None
     words = {WORSE: Cell("beyond noise", tone="leaky"), BETTER: Cell("reversed")}
     return [
         Cell(difference.text, difference.value, aside=difference.aside, bar=bar),
         figure(paired.ratio, aside=interval(paired.ratio_lo, paired.ratio_hi)),
-        words.get(effect.verdict) or _verdict(effect.verdict),
+        words.get(effect.verdict) or verdict_cell(effect.verdict),
     ]
 
 
-def _difference(test: Comparison | None) -> Cell:
+def difference_cell(test: Comparison | None) -> Cell:
     if test is None:
         return Cell(MISSING)
     paired = test.paired
@@ -178,5 +146,5 @@ def _guess(record: Record, target: str) -> Cell:
     return figure(score(record, target, "baseline_mae"), tone="quiet")
 
 
-def _verdict(verdict: str) -> Cell:
+def verdict_cell(verdict: str) -> Cell:
     return Cell(verdict, tone=TONES[verdict])

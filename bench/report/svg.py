@@ -17,10 +17,10 @@ from bench.types import Array
 
 INK, MUTED, GRID = "#1b2430", "#5a6472", "#e3e6ea"
 COLOURS = {"leaky": "#c2410c", "honest": "#0b6a8f", "calibrated": "#6d45a8", "guess": "#8b939e", "simulated": "#7a5200"}
-FONT = "system-ui, -apple-system, 'Segoe UI', 'Liberation Sans', Arial, sans-serif"
+FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 WIDTH = 380
 DOT_GRID = 3  # pixels
-DOT_SHADES = ((1, 0.35), (2, 0.55), (4, 0.75), (12, 0.95))  # (points in a grid cell, opacity)
+DOT_SHADES = ((1, 0.45), (2, 0.6), (4, 0.8), (12, 1.0))  # (points in a grid cell, opacity)
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,12 @@ DEFAULT_PORT = 5000
 VIEW_KEY = "bpbench-leaderboard"
 CURRENT = "tags.current = 'true'"
 HONEST = f"tags.protocol = 'honest' and {CURRENT}"
+NAME_COLUMN = {"attributes.`Run Name`": 300}
 COLUMNS = {
-    "metrics.`sbp_mae`": 100,
-    "metrics.`dbp_mae`": 100,
-    "metrics.`sbp_baseline_mae`": 150,
-    "metrics.`sbp_mase`": 105,
+    "metrics.`sbp_mae`": 110,
+    "metrics.`dbp_mae`": 95,
+    "metrics.`sbp_mase`": 95,
+    "metrics.`sbp_baseline_mae`": 140,
     "metrics.`sbp_leakage_difference`": 185,
     "params.`dataset`": 100,
     "params.`features`": 110,
@@ -42,7 +43,7 @@ SERVER_ENVIRONMENT = {
     "MLFLOW_ENABLE_AI_GATEWAY": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # its workers take most of the memory, and nothing here uses them
 }
-START_SECONDS = 180
+START_SECONDS = 300
 STOP_SECONDS = 5
 
 
@@ -73,7 +74,8 @@ def save_view(store: Store) -> View:
                     "orderByKey": "metrics.`sbp_mae`",
                     "orderByAsc": True,
                     "selectedColumns": list(COLUMNS),
-                    "columnWidths": COLUMNS,
+                    "columnOrder": [*NAME_COLUMN, *COLUMNS],
+                    "columnWidths": NAME_COLUMN | COLUMNS,
                 }
                 store.client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{VIEW_KEY}", json.dumps(state))
                 return View(experiment_id, simulated, search == HONEST)

@@ -1,0 +1,63 @@
+"""What ECG, demographics and the pulse itself add, in honest runs only."""
+
+from collections import Counter
+
+from bench.records import Run
+from bench.report import charts
+from bench.report.comparisons import BETTER, WORSE, Comparison, Comparisons, added_input_pairs
+from bench.report.grouping import Cohort, group
+from bench.report.labels import PRESSURES, kind, mark, method_label, number, regime_label, settings_label
+from bench.report.rankings import difference_cell, verdict_cell
+from bench.report.svg import Canvas
+from bench.report.table import Cell, Table
+
+MAX_MODELS = 8
+
+
+def inputs_table(cohort: Cohort, comparisons: Comparisons) -> Table:
+    rows = []
+    for ranking in _honest_rankings(cohort):
+        for added, richer, poorer in added_input_pairs(ranking):
+            row: list[Cell | str] = [added, method_label(richer.record), regime_label(richer.record)]
+            for target in cohort.targets:
+                row.append(difference_cell(comparisons.find(richer, poorer, target)))
+                row.append(verdict_cell(comparisons.verdict(richer, poorer, target)))
+            rows.append(row)
+    changes = [name for target in cohort.targets for name in (f"{PRESSURES[target]} change", "Verdict")]
+    return Table(
+        f"{cohort.title}: the change in honest error when an input is added",
+        ["Input", "Method", "Regime", *changes],
+        rows,
+        "In mmHg, with 95% intervals. Below zero, the input lowers the error.",
+    )
+
+
+def inputs_summary(cohort: Cohort, target: str, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
+    """A plot and a sentence for each input, from the honest ranking that holds the most such comparisons."""
+    pairs = max((list(added_input_pairs(ranking)) for ranking in _honest_rankings(cohort)), key=len, default=[])
+    tests = [(added, test) for added, a, b in pairs if (test := comparisons.find(a, b, target))]
+    every_bar = [_bar(test) for _, test in tests]
+    summary = []
+    for added, same in group(tests, lambda pair: pair[0]).items():
+        own = sorted((test for _, test in same), key=lambda test: bool(settings_label(test.a.record)))
+        plot = charts.changes(added, mark(own[0].a.record), [_bar(test) for test in own[:MAX_MODELS]], every_bar)
+        summary.append((plot, _sentence(own, target)))
+    return summary
+
+
+def _honest_rankings(cohort: Cohort) -> list[list[Run]]:
+    return [ranking for ranking in cohort.rankings if kind(ranking[0].record) == "honest"]
+
+
+def _bar(test: Comparison) -> charts.Bar:
+    paired, label = test.paired, f"{test.a.record.model} {settings_label(test.a.record)}".strip()
+    tone = "honest" if test.verdict in (BETTER, WORSE) else "guess"
+    return charts.Bar(label, tone, paired.difference, paired.difference_lo, paired.difference_hi)
+
+
+def _sentence(tests: list[Comparison], target: str) -> str:
+    changes = [test.paired.difference for test in tests]
+    span = " to ".join(dict.fromkeys(number(end, 1, "+") for end in (min(changes), max(changes))))
+    tally = ", ".join(f"{verdict} for {n}" for verdict, n in Counter(test.verdict for test in tests).most_common())
+    verdicts = f"Of {len(tests)} models: {tally}" if len(tests) > 1 else f"That is {tests[0].verdict}"
+    return f"{PRESSURES[target]} error changes by {span} mmHg. {verdicts}."

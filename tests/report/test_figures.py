@@ -1,0 +1,109 @@
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bench.report import charts
+from bench.report.breakdown import breakdown
+from bench.report.explanations import fold_importance, rank_agreement
+from bench.report.figures import run_figures
+from tests.report.runs import HOSTILE, explanation_tables, run
+from tests.report.text import svg_texts
+
+
+def figures(example, **tables):
+    return run_figures(example.record, {"predictions": example.table("predictions"), **tables})
+
+
+def dots(canvas):
+    paths = [path.get("d") for path in ElementTree.fromstring(canvas.__html__()).findall("{*}path")]
+    return np.vstack([np.array(re.findall(r"m(\S+) (\S+?)h0", path), int).cumsum(axis=0) for path in paths])
+
+
+def test_a_run_gets_a_plot_for_each_table_that_it_has():
+    example = run("rf", "inter", 13)
+    assert set(figures(example)) == {"scatter.svg", "bland_altman.svg"}
+    explained = figures(example, **explanation_tables(["age", "crest_time"]))
+    assert set(explained) - set(figures(example)) == {
+        "shap_beeswarm.svg",
+        "importance_by_signal.svg",
+        "selection_curve.svg",
+    }
+    assert svg_texts(explained["importance_by_signal.svg"])[5:9] == ["Demographics", "67%", "PPG", "33%"]
+
+
+@pytest.mark.parametrize(
+    ("dataset", "regime", "peek", "marks"),
+    [
+        ("ward", "inter", False, {"HONEST"}),
+        ("ward", "inter", True, {"LEAKY"}),
+        ("ward", "calibrated", False, {"CALIBRATED"}),
+        ("sim_a", "intra", False, {"LEAKY", "SIMULATED"}),
+    ],
+)
+def test_every_plot_says_what_kind_of_run_it_is_from(dataset, regime, peek, marks):
+    for svg in figures(run("rf", regime, 9, dataset=dataset, peek=peek), **explanation_tables(["age"])).values():
+        assert set(re.findall("HONEST|LEAKY|CALIBRATED|SIMULATED", " ".join(svg_texts(svg)))) == marks
+
+
+def test_names_stay_text_and_control_characters_cannot_break_the_file():
+    names = ["<b>&amp;</b>", "</text>", "nul\x00"]
+    drawn = figures(run(HOSTILE[0], "inter", 9), **explanation_tables(names))
+    texts = svg_texts(drawn["shap_beeswarm.svg"])
+    assert HOSTILE[0] in texts[0]
+    assert {"<b>&amp;</b>", "</text>", "nul "} <= set(texts)
+
+
+def test_bland_altman_lines_are_the_bias_and_196_sd_around_it():
+    readings = charts.Readings(np.array([100.0, 120, 140]), np.array([92.0, 122, 152]))  # errors -8, 2, 12: SD 10
+    texts = svg_texts(charts.bland_altman("", "", "honest", readings).__html__())
+    assert texts[-3:] == ["+1.96 SD +21.6", "mean +2.0", "−1.96 SD −17.6"]
+
+
+def test_a_large_cloud_stays_small_and_keeps_its_one_outlier():
+    true = np.random.default_rng(0).uniform(80, 180, 200_000)
+    canvas = charts.scatter("", "", "honest", charts.Readings(np.r_[true, 80], np.r_[true, 180]))
+    assert len(canvas.__html__()) < 10_000
+    x, y = dots(canvas).T
+    off_diagonal = (x - charts.LEFT) / (charts.RIGHT - charts.LEFT) - (charts.BOTTOM - y) / (charts.BOTTOM - charts.TOP)
+    assert off_diagonal[np.abs(off_diagonal) > 0.02] == pytest.approx([-1 / 1.1], abs=0.02)
+
+
+@pytest.mark.parametrize("predicted", [[120.0], [120.0, 120.0], [np.nan, np.inf], [1e12, 120.0]], ids=str)
+def test_degenerate_predictions_still_draw(predicted):
+    readings = charts.Readings.of(pd.DataFrame({"sbp_true": 120.0, "sbp_pred": predicted}), "sbp")
+    for draw in (charts.scatter, charts.bland_altman):
+        assert not re.search(r"\b(nan|inf)\b", draw("", "", "leaky", readings).__html__())
+
+
+def test_error_by_group_counts_every_row_once_per_grouping():
+    predictions = pd.DataFrame(
+        {
+            "subject": ["a", "a", "b", "c"],
+            "sbp_true": [99.0, 100, 160, 170],
+            "sbp_pred": [109.0, 104, 150, 140],
+            "sbp_baseline": 130.0,
+            "sex": [0, 0, 1, np.nan],
+            "age": np.nan,
+        }
+    )
+    table = breakdown("ward", "sbp", [(run("rf", "inter", 9).record, predictions)])
+    assert {row[0].text: [cell.value for cell in row[1:]] for row in table.cells} == {
+        "SBP under 100": [1, 10, 10, 31],
+        "SBP 100 to 119": [1, 4, 4, 30],
+        "SBP 160 and over": [2, -20, 20, 35],
+        "Female": [1, 7, 7, 30.5],
+        "Male": [1, -10, 10, 30],
+        "Sex unknown": [1, -30, 30, 40],
+    }
+    assert "no age" in table.note
+
+
+def test_stability_is_spearmans_correlation_and_an_unselected_feature_counts_as_zero():
+    rows = [(0, "a", 4), (0, "b", 3), (0, "c", 2), (1, "a", 9), (1, "c", 5)]
+    importance = pd.DataFrame(rows, columns=["fold", "feature", "mean_abs_shap"]).assign(target="sbp")
+    folds = fold_importance(importance, "sbp")
+    assert folds.mean(axis=1).to_dict() == {"a": 6.5, "c": 3.5, "b": 1.5}
+    assert rank_agreement(folds) == pytest.approx(1 - 6 * 2 / (3 * (3**2 - 1)))
