@@ -41,8 +41,7 @@ def run_cell(cell: Cell) -> Result:
     if cell.source:
         table = _stacked(cell.source.table(), table)
         x = pd.concat([cell.source.features(group), x], ignore_index=True)
-        if "known" not in {summary.subject_ids} & {cell.source.summary.subject_ids}:
-            notes.append("A patient who is in both datasets (UCI and PulseDB both draw on MIMIC) cannot be detected.")
+        notes.append("A person who is in both datasets is not detected. UCI, PulseDB and BIDMC all draw on MIMIC.")
     if isinstance(regime, Official) and (cell.cohort.dataset.inventory.partial or summary.skipped):
         notes.append("A partial split: some segments of the official subsets were absent or left out by the caps.")
 

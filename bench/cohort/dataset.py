@@ -52,8 +52,8 @@ class Dataset:
             raise InputError(f"{source.name} at {settings['path']} has no segment to read. Check its files and caps.")
         key = digest(files, {k: v for k, v in settings.items() if k not in _ROW_SETTINGS}, fields["shards"])
         fields["shards"] = [Shard(**shard) for shard in fields["shards"]]
-        inventory = Inventory(**{k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()})
-        return cls(source, inventory, key, cache_dir / "features" / digest(key, code))
+        fields |= {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
+        return cls(source, Inventory(**fields), key, cache_dir / "features" / digest(key, code))
 
     @property
     def rows(self) -> int:

@@ -87,16 +87,17 @@ class Engine:
         for name, job in named.items():
             board.file(name, "job").write_bytes(pickle.dumps((job, store)))
         with watching(board, {name: job.title for name, job in named.items()}, what):
-            lost = self._run_all(board, named)
+            self._run_all(board, named)
         if board.stop.exists():
             raise InputError(f"{board.stop.read_text(encoding='utf-8')}\nFinished work is kept for the next run.")
         outcomes = [board.file(name, "outcome") for name in named]
-        failures = [file.read_text(encoding="utf-8") if file.exists() else lost for file in outcomes]
-        return [failure for failure in failures if failure]
+        if not all(file.exists() for file in outcomes):
+            raise InputError(f"Some workers could not write to {board.folder}. Free some space, then run again.")
+        return [failure for file in outcomes if (failure := file.read_text(encoding="utf-8"))]
 
-    def _run_all(self, board: Board, jobs: dict[str, Job]) -> str:
+    def _run_all(self, board: Board, jobs: dict[str, Job]) -> None:
         """One dead process brings down the local pool. Go on without it, and try each job that was running alone."""
-        batches, lost = [list(jobs)], "it left no result; the disk may be full"
+        batches = [list(jobs)]
         while batches:
             batch = batches.pop(0)
             try:
@@ -114,7 +115,6 @@ class Engine:
                     board.file(batch[0], "outcome").write_text("Its worker died, perhaps for lack of memory.")
                 else:
                     batches += filter(None, [[name for name in left if name not in running], *([n] for n in running)])
-        return lost
 
     def _launch(self, board: Board, jobs: dict[str, Job]) -> None:
         context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks(self._config))
@@ -128,7 +128,6 @@ class Engine:
         sweeps.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H-%M-%S_"), dir=sweeps))
         folder.chmod(sweeps.stat().st_mode)
-        (folder / "jobs").mkdir()
         os.environ.update(ONE_THREAD)
         self._config: DictConfig = self._grid.composer.compose([f"hydra.sweep.dir={quoted(folder)}"])
         OmegaConf.save(self._config, folder / "multirun.yaml")
@@ -141,4 +140,6 @@ class Engine:
             ray_cluster.connect(
                 self.ray_address, self._workers, OmegaConf.to_container(launcher.ray.init, resolve=True)
             )
-        return Board(folder, str(Path.cwd()), platform.node(), os.getpid())
+        board = Board(folder, str(Path.cwd()), platform.node(), os.getpid())
+        board.jobs.mkdir()
+        return board

@@ -34,9 +34,12 @@ class Request:
         for argument in arguments:
             override = parse(_with_plain_path(argument))
             key, swept = override.key_or_group, override.is_sweep_override()
-            values = [] if isinstance(override.value(), Glob) else _values(override)
+            if key in AXES and isinstance(pattern := override.value(), Glob):
+                request.axes[key] = pattern
+                continue
+            values = _values(override)
             if key in AXES:
-                request.axes[key] = list(dict.fromkeys(value.strip("'\"") for value in values)) or override.value()
+                request.axes[key] = list(dict.fromkeys(value.strip("'\"") for value in values))
             elif swept and (key in (*_PRESETS, *_WHOLE_SWEEP) or key.startswith("hydra")):
                 raise InputError(f"{argument} gives several values, and a sweep has one {key}. Run one sweep for each.")
             elif key in _PRESETS:
@@ -79,8 +82,8 @@ def apply(override: Override, config: DictConfig) -> bool:
 def _values(override: Override) -> list[Any]:
     if not override.is_sweep_override():
         return [override.get_value_element_as_str()]
-    if not override.is_discrete_sweep():
-        raise InputError(f"{override.input_line} is a continuous range. List the values, or use tuning=optuna.")
+    if not override.is_discrete_sweep() or isinstance(override.value(), Glob):
+        raise InputError(f"{override.input_line} is no list of values. List them, or search with tuning=optuna.")
     return list(override.sweep_string_iterator())
 
 
@@ -90,5 +93,5 @@ def _with_plain_path(argument: str) -> str:
     if key.lstrip("+") not in PATH_KEYS or value in ("", "null") or "${" in value:
         return argument
     if value[0] in "'\"":
-        value = parse(argument).value()
+        value = str(parse(argument).value())
     return f"{key}={quoted(Path(value).expanduser().absolute())}"

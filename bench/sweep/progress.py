@@ -18,7 +18,7 @@ def watching(board: Board, titles: dict[str, str], what: str) -> Iterator[None]:
     task, waiting, over = bar.add_task(what, total=len(titles)), dict(titles), threading.Event()
 
     def report() -> None:
-        ended = {file.stem for file in board.file("", "").parent.glob("*.outcome")}
+        ended = {file.stem for file in board.jobs.glob("*.outcome")}
         for name in [name for name in waiting if name in ended]:
             title, failure = waiting.pop(name), board.file(name, "outcome").read_text(encoding="utf-8")
             bar.advance(task)

@@ -21,6 +21,7 @@ from typing import Any
 import psutil
 from threadpoolctl import threadpool_limits
 
+from bench.errors import StoreError
 from bench.paths import write_text
 from bench.sweep.jobs import describe
 
@@ -36,9 +37,13 @@ class Board:
     host: str
     pid: int
 
+    @property
+    def jobs(self) -> Path:
+        return self.folder / "jobs"
+
     def file(self, job: str, kind: str) -> Path:
         """`job` (the pickle), `started`, `outcome` (empty, or what went wrong) or `traceback`."""
-        return self.folder / "jobs" / f"{job}.{kind}"
+        return self.jobs / f"{job}.{kind}"
 
     @property
     def stop(self) -> Path:
@@ -61,7 +66,7 @@ class Board:
         except Exception as error:
             write_text(self.file(config.job, "traceback"), traceback.format_exc())
             write_text(self.file(config.job, "outcome"), describe(error))
-            if type(error).__name__ == "StoreError" or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            if isinstance(error, StoreError) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
                 write_text(self.stop, describe(error))
         else:
             write_text(self.file(config.job, "outcome"), "")

@@ -20,7 +20,7 @@ from mlflow.exceptions import MlflowException
 from mlflow.utils.file_utils import local_file_uri_to_path
 from sqlalchemy.exc import SQLAlchemyError
 
-from bench.errors import InputError
+from bench.errors import InputError, StoreError
 from bench.records import FORMAT_VERSION, CohortSummary, Record, Run
 from bench.tracking import sqlite
 
@@ -29,10 +29,6 @@ RECORD = "record.json"
 
 Tracked = Any
 """MLflow's own run object."""
-
-
-class StoreError(InputError):
-    """The store cannot be read or written, so no cell can be logged."""
 
 
 @dataclass(frozen=True)

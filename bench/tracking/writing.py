@@ -5,6 +5,7 @@ import math
 import os
 import platform
 import re
+import sys
 import tempfile
 import time
 from dataclasses import asdict
@@ -86,7 +87,7 @@ def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> st
         "code": code_version(),
         "version.python": platform.python_version(),
         "host": platform.node(),
-        "worker": os.environ.get("BPBENCH_WORKER_LABEL", str(os.getpid())),
+        "worker": _worker(),
         "hardware": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         "mlflow.source.name": "bpbench sweep",
     } | {f"version.{name}": version(name) for name in _LIBRARIES}
@@ -118,6 +119,12 @@ def _write_artifacts(folder: Path, cell: Cell, result: Result) -> None:
         from bench.tracking.models import write_model
 
         write_model(result.model, folder / "model")
+
+
+def _worker() -> str:
+    if (ray := sys.modules.get("ray")) and ray.is_initialized():
+        return f"Ray node {ray.get_runtime_context().get_node_id()}"
+    return f"Slurm job {job}" if (job := os.environ.get("SLURM_JOB_ID")) else f"process {os.getpid()}"
 
 
 def _key(name: str) -> str:

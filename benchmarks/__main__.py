@@ -1,0 +1,36 @@
+"""`make benchmark`: run each part and print its Markdown."""
+
+import argparse
+import os
+import platform
+from importlib import import_module
+from pathlib import Path
+
+PARTS = ("accuracy", "speed", "complexity", "audit", "overhead", "scale")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(PARTS)}; by default all")
+    parser.add_argument(
+        "--data-dir", type=Path, help="real samples; by default BPBENCH_SAMPLES, else simulated signals"
+    )
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+    data_dir = args.data_dir or os.environ.get("BPBENCH_SAMPLES")
+    if data_dir and not Path(data_dir).is_dir():
+        parser.error(f"{data_dir} is not a folder")
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    for part in args.parts or PARTS:
+        print(
+            import_module(f"benchmarks.{part}").run(Path(data_dir).resolve() if data_dir else None) + "\n", flush=True
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+import os
+import shutil
+
+import pytest
+
+from bench.cohort import fingerprint, sealed
+from bench.cohort.fingerprint import files_digest
+from tests.cohorts import extracted, opened
+
+
+@pytest.fixture
+def files(tmp_path):
+    (tmp_path / "data").mkdir()
+    for name in "ab":
+        (tmp_path / "data" / name).write_text(name * 100)
+    return sorted((tmp_path / "data").iterdir())
+
+
+def test_an_untouched_file_is_not_read_again(files, tmp_path, monkeypatch):
+    first, read, checksum = files_digest(files, tmp_path), [], sealed.checksum
+    monkeypatch.setattr(sealed, "checksum", lambda path: read.append(path) or checksum(path))
+    assert files_digest(files, tmp_path) == first
+    assert not set(read) & set(files)
+
+
+@pytest.mark.parametrize("limit", [10**9, 1])
+def test_an_edit_that_keeps_size_and_modification_time_is_noticed(files, tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(fingerprint, "CONTENT_LIMIT_BYTES", limit)
+    first, before = files_digest(files, tmp_path), files[0].stat()
+    while files[0].stat().st_ctime_ns == before.st_ctime_ns:
+        files[0].write_text("a" * 50 + "x" + "a" * 49)
+    os.utime(files[0], ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert files_digest(files, tmp_path) != first
+
+
+def test_a_copy_elsewhere_has_the_same_digest(files, tmp_path):
+    copy = shutil.copytree(tmp_path / "data", tmp_path / "elsewhere")
+    assert files_digest(sorted(copy.iterdir()), tmp_path) == files_digest(files, tmp_path)
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[: len(b) // 2], lambda b: b[:900] + bytes([b[900] ^ 1]) + b[901:]])
+def test_a_damaged_part_counts_as_missing(tmp_path, damage):
+    dataset = extracted("sim_ppgbp", tmp_path, subjects=8).dataset
+    assert dataset.missing(dataset.base_parts, 0) == ()
+    dataset.path("core", 0).write_bytes(damage(dataset.path("core", 0).read_bytes()))
+    assert dataset.missing(dataset.base_parts, 0) == ("core",)
+
+
+def test_caps_change_the_cache_only_when_they_change_the_rows(tmp_path):
+    whole, loose, tight = (opened("sim_ppgbp", tmp_path, subjects=8, max_subjects=cap) for cap in (None, 50, 4))
+    assert whole.folder == loose.folder != tight.folder

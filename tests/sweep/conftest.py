@@ -1,0 +1,13 @@
+import sys
+
+import pytest
+
+from tests.sweep.harness import results
+
+
+@pytest.fixture
+def out(tmp_path, monkeypatch):
+    """A results folder, with an empty working directory around it."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    return results(tmp_path / "results")
