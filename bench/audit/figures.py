@@ -97,7 +97,9 @@ class Figures:
     def _against_label_sd(self) -> Iterator[tuple[bool, str]]:
         # R2 may be 1 - SSE/SST or the square of r. Either way, no line through the predictions does better than it.
         explained = self.r.most_square if self.r else self.r2.hi if self.r2 else None
-        if self.label_sd and explained is not None and (error := self.rmse or (None if self.mae else self.sd)):
+        # A bias lowers R2 but not the SD, and beside an MAE the SD may be that of the absolute errors.
+        error = self.rmse or (self.sd if self.r and not self.mae else None)
+        if self.label_sd and explained is not None and error:
             least = max(self.label_sd.lo, 0) * math.sqrt(max(1 - explained, 0))
             yield (
                 error.hi >= least * (1 - FOLD_SLACK),

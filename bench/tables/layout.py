@@ -28,7 +28,7 @@ def is_word(cell: str) -> bool:
 
 
 def is_units(row: list[str]) -> bool:
-    return any(map(is_word, row)) and all(_UNIT.fullmatch(names.fold(cell)) for cell in row)
+    return all(_UNIT.fullmatch(names.fold(cell)) for cell in row)
 
 
 def with_units(header: list[str], units: list[str]) -> list[str]:

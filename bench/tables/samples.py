@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bench.errors import InputError
-from bench.tables import layout, limits
+from bench.tables import layout, limits, names
 from bench.tables.grid import Grid
 from bench.tables.table import Table
 from bench.types import Index
 
-MAX_CHANNEL_ROWS = 16
+MAX_CHANNELS = 16  # up to this many rows, each longer than this, are signals written across
 
 
 def find_samples(path: Path, grid: Grid, notes: list[str]) -> Table:
@@ -22,50 +22,59 @@ def find_samples(path: Path, grid: Grid, notes: list[str]) -> Table:
     numeric = [row for row, cells in head.items() if words[row] < sum(map(bool, cells))]
     if not numeric:
         raise InputError(f"{path} holds no numbers in its first rows. Give samples in one row, or a column per signal.")
-    long = [row for row in numeric if grid.extents[row] > MAX_CHANNEL_ROWS and words[row] <= 1]
-    if (
-        long
-        and len(numeric) <= MAX_CHANNEL_ROWS
-        and (long[0] == filled[0] or grid.extents[long[0] - 1] < MAX_CHANNEL_ROWS)
-    ):
-        return _from_rows(path, grid, long, notes)
     if len(filled) == 1:
         return _from_rows(path, grid, numeric, notes)
-
+    long = [row for row in numeric if grid.extents[row] > MAX_CHANNELS and words[row] <= 1]
+    if long and len(numeric) <= MAX_CHANNELS and not (grid.extents[: long[0]] > MAX_CHANNELS).any():
+        return _from_rows(path, grid, long, notes)
     usual = np.median([words[row] for row in numeric[len(numeric) // 2 :]])
     start = next(row for row in numeric if words[row] <= usual)
-    above, header, first, last = [row for row in head if row < start], [], start, -1
-    if above:
-        units = len(above) > 1 and layout.is_units(head[above[-1]])
-        top, last = above[-1 - units], above[-1]
-        width = np.median(grid.extents[numeric])
-        names = layout.with_units(grid.row(top), head[last] if units else [])
-        if comment := names[0].startswith(("#", "%")):  # NumPy and MATLAB write a header as a comment
-            names = [name for name in (names[0].lstrip("#% "), *names[1:]) if name]
-        if len(names) == width or (
-            not comment and (len(names) > width or _decimal_commas(grid, filled[filled >= start]))
-        ):
-            header, first = names, top
-        else:
-            last = start - 1
-    if skipped := sum(row < first for row in above):
-        notes.append(f"Skipped {skipped} filled row{'s' * (skipped > 1)} above the samples.")
-    rows = np.arange(last + 1, filled[-1] + 1)
-    if len(header) < 2 and _decimal_commas(grid, filled[filled >= start]):
+    return _from_columns(path, grid, filled[filled < start], filled[filled >= start], notes)
+
+
+def _from_columns(path: Path, grid: Grid, above: Index, samples: Index, notes: list[str]) -> Table:
+    cut_at_commas = _decimal_commas(grid, samples)
+    header = _header(grid, above, 1 if cut_at_commas else np.median(grid.extents[samples]))
+    _note_skipped(len(above) - (0 if not header else 1 + _has_units(grid, above)), notes)
+    first = above[-1] + 1 if header else samples[0] if len(above) else 0
+    rows = np.arange(first, samples[-1] + 1)
+    if cut_at_commas and len(header) < 2:
         return _rejoined(path, grid, header, rows, notes)
 
     # Among several columns a missing sample still has its separators, so a bare line is only spacing.
-    spacing = (grid.extents[rows] == 0) & (grid.widths[rows] < 2) & bool(grid.separator and grid.widths[start] > 1)
-    layout.check_widths(path, grid, first, rows)
+    several = bool(grid.separator) and grid.widths[samples[0]] > 1
+    spacing = (grid.extents[rows] == 0) & (grid.widths[rows] < 2) & several
+    layout.check_widths(path, grid, above[-1 - _has_units(grid, above)] if header else samples[0], rows)
     table = layout.build(path, grid, header, rows[~spacing], notes)
     table.dropped = {"empty row": int(spacing.sum())} if spacing.any() else {}
     return table
 
 
+def _has_units(grid: Grid, above: Index) -> bool:
+    return len(above) > 1 and layout.is_units(grid.row(above[-1]))
+
+
+def _header(grid: Grid, above: Index, width: float) -> list[str]:
+    """The names in the last row above the samples, or none if that row is a title or a remark."""
+    if not len(above):
+        return []
+    units = _has_units(grid, above)
+    header = layout.with_units(grid.row(above[-1 - units]), grid.row(above[-1]) if units else [])
+    if header[0].startswith(("#", "%")):  # NumPy and MATLAB write a header as a comment
+        header = [name for name in (header[0].lstrip("#% "), *header[1:]) if name]
+        if not any(names.bare_key(name) in names.KNOWN for name in header):
+            return []
+    return header if len(header) >= width else []
+
+
+def _note_skipped(rows: int, notes: list[str]) -> None:
+    if rows:
+        notes.append(f"Filled rows that hold no samples were skipped: {rows:,}.")
+
+
 def _from_rows(path: Path, grid: Grid, rows: list[int], notes: list[str]) -> Table:
     """Each row is a signal, with or without its name in front."""
-    if skipped := np.count_nonzero(grid.extents) - len(rows):
-        notes.append(f"Skipped {skipped} filled row{'s' * (skipped > 1)} beside the samples.")
+    _note_skipped(int(np.count_nonzero(grid.extents)) - len(rows), notes)
     signals = [grid.along(row) for row in rows]
     labels = [cells[0].as_py() if layout.is_word(cells[0].as_py()) else "" for cells in signals]
     signals = [cells[bool(label) :] for label, cells in zip(labels, signals, strict=True)]

@@ -94,9 +94,11 @@ class Table:
         times = self.numbers(column)
         if "date" in names.key(column) and self.cells[column].str.fullmatch(r"(?:(?:19|20)\d{6})?").all():
             return values.parse_moments(self.cells[column], self._where(column))
-        if "date" in names.key(column) and 20_000 < _median(times) < 80_000:
-            self._note(f"Column {column!r} was read as a spreadsheet's day numbers.")
-            return (times - _SPREADSHEET_DAY_OF_1970) * 86400
+        if not names.unit(column) and 30_000 < _median(times) < 60_000:
+            if "date" in names.key(column):
+                self._note(f"Column {column!r} was read as a spreadsheet's day numbers.")
+                return (times - _SPREADSHEET_DAY_OF_1970) * 86400
+            self._note(f"Column {column!r} was read as seconds. If it holds a spreadsheet's day numbers, name it date.")
         return times * _SECONDS.get(names.unit(column), 1)
 
     def pressure(self, column: str) -> Array:
