@@ -1,14 +1,14 @@
 """Each run's absolute errors, prepared once for the many paired tests that use them, in bounded memory."""
 
 from collections import OrderedDict
-from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from bench.records import Run
 from bench.report.grouping import Cohort
-from bench.report.labels import score
-from bench.scoring.comparison import ClusterErrors, cluster_errors
+from bench.scoring.comparison import ClusterErrors
+from bench.scoring.predictions import codes, numbers
 
 MAX_ERRORS = 32_000_000  # about 256 MB; beyond it, the run that was used longest ago is read again when needed
 
@@ -19,17 +19,12 @@ class ErrorCache:
     def __init__(self, cohort: Cohort) -> None:
         self._capacity = max(4, MAX_ERRORS // max(cohort.summary.kept * len(cohort.targets), 1))
         self._runs: OrderedDict[str, dict[str, ClusterErrors]] = OrderedDict()
-        self._baselines: dict[str, tuple[tuple, ClusterErrors]] = {}
-        self._latest: ClusterErrors | None = None
+        self._baselines: tuple[tuple, dict[str, ClusterErrors]] = (), {}
+        self._rows: _Rows | None = None
 
     def of(self, run: Run, target: str) -> ClusterErrors | None:
         if run.run_id not in self._runs:
-            predictions = run.table("predictions")
-            self._runs[run.run_id] = {
-                name: self._share_rows(cluster_errors(predictions, name))
-                for name in run.record.scores
-                if predictions is not None
-            }
+            self._runs[run.run_id] = self._read(run, "pred")
             if len(self._runs) > self._capacity:
                 self._runs.popitem(last=False)
         self._runs.move_to_end(run.run_id)
@@ -38,19 +33,32 @@ class ErrorCache:
     def of_baseline(self, run: Run, target: str) -> ClusterErrors | None:
         """The errors of the run's baseline. Runs on the same folds have the same one, so the latest is kept."""
         record = run.record
-        identity = record.regime, record.split, score(record, target, "baseline_mae")
-        if target not in self._baselines or self._baselines[target][0] != identity:
-            predictions = run.table("predictions")
-            if predictions is None:
-                return None
-            guesses = predictions.assign(**{f"{target}_pred": predictions[f"{target}_baseline"]})
-            self._baselines[target] = identity, cluster_errors(guesses, target)
-        return self._baselines[target][1]
+        identity = record.regime, record.split, *(row["baseline_mae"] for row in record.scores.values())
+        if self._baselines[0] != identity or target not in self._baselines[1]:
+            self._baselines = identity, self._read(run, "baseline")
+        return self._baselines[1].get(target)
 
-    def _share_rows(self, errors: ClusterErrors) -> ClusterErrors:
-        """Most runs score the same rows, so they can share one copy of what identifies them."""
-        latest = self._latest
-        if latest and np.array_equal(latest.key, errors.key) and np.array_equal(latest.cluster, errors.cluster):
-            errors = replace(latest, error=errors.error)
-        self._latest = errors
-        return errors
+    def _read(self, run: Run, column: str) -> dict[str, ClusterErrors]:
+        predictions = run.table("predictions")
+        if predictions is None:
+            return {}
+        identity = predictions[["segment", "cluster"]]
+        if self._rows is None or not self._rows.identity.equals(identity):
+            self._rows = _Rows(identity)
+        return {target: self._rows.errors(predictions, target, column) for target in run.record.scores}
+
+
+class _Rows:
+    """The order of a table's segments. Finding it is the slow part of `cluster_errors`, and most runs share it."""
+
+    def __init__(self, identity: pd.DataFrame) -> None:
+        self.identity = identity
+        hashes = pd.util.hash_pandas_object(identity["segment"], index=False).to_numpy()
+        self._key, first, self._segment = np.unique(hashes, return_index=True, return_inverse=True)
+        self._cluster = codes(identity["cluster"])[first]
+
+    def errors(self, predictions: pd.DataFrame, target: str, column: str) -> ClusterErrors:
+        error = np.abs(numbers(predictions, f"{target}_{column}") - numbers(predictions, f"{target}_true"))
+        error = np.bincount(self._segment, error) / np.bincount(self._segment)
+        scored = slice(None) if np.isfinite(error).all() else np.isfinite(error)
+        return ClusterErrors(self._key[scored], error[scored], self._cluster[scored])

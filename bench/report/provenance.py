@@ -43,7 +43,8 @@ def flow_table(cohort: Cohort) -> Table:
         share = segments / summary.read if summary.read else 0.0
         return [name, count(segments), Cell(percent(share, 1), share, tone, bar=share)]
 
-    rows = [[f"Never read: {reason}", count(n), MISSING] for reason, n in _commonest(summary.skipped)]
+    rows: list[list[Cell | str]] = []
+    rows += [[f"Never read: {reason}", count(n), MISSING] for reason, n in _commonest(summary.skipped)]
     rows += [step("Read", summary.read, "quiet")]
     rows += [step(f"Dropped: {reason}", n, "quiet") for reason, n in _commonest(summary.rejected)]
     rows += [step("Kept", summary.kept, "good")]

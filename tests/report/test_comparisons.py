@@ -8,6 +8,7 @@ from bench.report import error_cache
 from bench.report.comparisons import compare, with_verdicts
 from bench.report.grouping import cohorts
 from bench.report.leaderboard import leaderboard
+from bench.scoring.comparison import paired
 from tests.report.runs import run, sweep
 
 
@@ -86,3 +87,16 @@ def test_a_cache_too_small_for_the_cohort_changes_no_result(monkeypatch):
     roomy = compare(grouped).frame()
     monkeypatch.setattr(error_cache, "MAX_ERRORS", 1)
     pd.testing.assert_frame_equal(compare(grouped).frame(), roomy)
+
+
+def test_runs_are_paired_segment_by_segment_whatever_their_row_order_and_gaps():
+    leaky, honest = run("rf", "intra", 8), run("rf", "inter", 12)
+    shuffled = leaky.table("predictions").sample(frac=0.9, random_state=0)
+    shuffled.loc[shuffled.index[:5], "sbp_pred"] = float("nan")
+    effect = (
+        compare(cohorts([honest, dataclasses.replace(leaky, table={"predictions": shuffled}.get)])).effects().iloc[0]
+    )
+    both = honest.table("predictions").merge(shuffled.dropna(), on=["segment", "sbp_true"])
+    gaps = (both["sbp_pred_x"] - both["sbp_true"]).abs() - (both["sbp_pred_y"] - both["sbp_true"]).abs()
+    assert effect["difference"] == pytest.approx(gaps.mean())
+    assert effect["difference_lo"] == pytest.approx(paired(honest.table("predictions"), shuffled, "sbp").difference_lo)

@@ -128,7 +128,7 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         names = page.locator('.ag-row a[href*="/runs/"]')
         expect(names).to_have_text(["ridge", "svr", hostile], timeout=90_000)
         for column in ("sbp_mae", "dbp_mae", "sbp_mase", "sbp_baseline_mae", "dataset", "regime", "protocol"):
-            expect(page.get_by_role("columnheader", name=column)).to_be_visible()
+            expect(page.get_by_role("columnheader", name=column).first).to_be_visible()
 
         search = page.locator('input[value^="tags.protocol"]')
         search.fill("tags.protocol = 'leaky'")
