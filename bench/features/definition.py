@@ -12,7 +12,8 @@ A `Section` holds the features that are read from one view of a batch, and lends
 
 The function's name is the column, and the first line of its docstring is the meaning. The view is any function of an
 `Analysis`, runs once per batch, and is the place for a family's own preprocessing. If it returns a `BeatTable`,
-definitions give a value per beat and the segment gets their mean; otherwise they give a value per segment. A
+definitions give a value per beat and the segment gets the mean of their middle half;
+ otherwise they give a value per segment. A
 definition need not guard against bad segments or division by zero: `catalogue.measure` turns both into NaN.
 
 To add a family, write one module with its sections and list them in `catalogue.SECTIONS`. Use `Section.add` for a run
@@ -76,7 +77,7 @@ class Section:
 
         def by_segment(view: Any) -> Array:
             values = definition(view)
-            return view.mean(values) if isinstance(view, BeatTable) and not per_segment else values
+            return view.typical(values) if isinstance(view, BeatTable) and not per_segment else values
 
         needs = self.needs or (("ppg", "ecg") if self.signal == "arrival" else (self.signal,))
         self.features[name] = Feature(name, unit, meaning, self.signal, frozenset(needs), self.family)

@@ -6,6 +6,7 @@ import pandas as pd
 from bench.features.analysis import Analysis
 from bench.signals import filters, quality
 from bench.signals.arterial import arterial_beats
+from bench.signals.beats import BeatTable
 from bench.types import Array
 
 
@@ -22,14 +23,11 @@ def screen(analysis: Analysis) -> pd.DataFrame:
     for fault in (ecg_fault, arterial_fault):
         rejected = np.where(rejected == "", fault, rejected)
 
-    pulses = analysis.beats
-    ppg_rate = 60 / pulses.mean(pulses.interval)
-    rate_jump = 60 / pulses.quantile(pulses.interval, 0) - ppg_rate
+    ppg_rate, rate_jump = _rates(analysis.beats, analysis.beats.interval)
     ecg_rate = np.full(analysis.rows, np.nan)
     if analysis.has_ecg.any():
-        heartbeats = analysis.ecg_beats
-        ecg_rate = 60 / heartbeats.mean(heartbeats.interval)
-        rate_jump = np.where(np.isnan(ecg_rate), rate_jump, 60 / heartbeats.quantile(heartbeats.interval, 0) - ecg_rate)
+        ecg_rate, ecg_jump = _rates(analysis.ecg_beats, analysis.ecg_beats.interval)
+        rate_jump = np.where(np.isnan(ecg_rate), rate_jump, ecg_jump)
     return pd.DataFrame(
         {
             "sbp": sbp,
@@ -41,6 +39,10 @@ def screen(analysis: Analysis) -> pd.DataFrame:
             "rate_jump": rate_jump,
         }
     )
+
+
+def _rates(beats: BeatTable, intervals: Array) -> tuple[Array, Array]:
+    return 60 / beats.typical(intervals), 60 / beats.quantile(intervals, 0) - 60 / beats.mean(intervals)
 
 
 def _labels(analysis: Analysis) -> tuple[Array, Array, quality.Reasons]:

@@ -15,6 +15,7 @@ from bench.types import Array, Index
 class ArterialBeats(BeatTable):
     """Each beat's pressures in mmHg, read from the unfiltered wave; NaN where an edge cuts the beat."""
 
+    slope: Array  # (segments, samples): smoothed, at the working rate
     rise: Array  # seconds from the segment's start
     systolic: Array
     diastolic: Array
@@ -25,7 +26,7 @@ def arterial_beats(pressure: Array, fs: float) -> ArterialBeats:
     centred, rate = filters.to_working_rate(pressure, fs)
     slope = filters.derivative(filters.smooth(centred, rate, 0.05), rate)
     segment, rise, systolic, diastolic = _read_beats(pressure, fs, slope, rate)
-    return ArterialBeats(len(pressure), segment, fs, rise, systolic, diastolic)
+    return ArterialBeats(len(pressure), segment, rate, slope, rise, systolic, diastolic)
 
 
 @kernel

@@ -34,7 +34,11 @@ class BeatTable:
 
     def mean(self, values: Array) -> Array:
         """Per segment, over the beats that have a finite value; NaN if none has."""
-        return segment_means(np.ascontiguousarray(values, dtype=np.float64), self.bounds)
+        return segment_means(np.ascontiguousarray(values, dtype=np.float64), self.bounds, 0.0)
+
+    def typical(self, values: Array) -> Array:
+        """Per segment, the mean of the middle half of the values, which a missed or misread beat does not move."""
+        return segment_means(np.ascontiguousarray(values, dtype=np.float64), self.bounds, 0.25)
 
     def quantile(self, values: Array, share: float) -> Array:
         """Per segment, as `mean`: 0 gives the least, 0.5 the median and 1 the greatest."""

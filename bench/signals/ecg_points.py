@@ -7,7 +7,7 @@ Each beat's own points are then sought near those places. No rule prefers a sign
 import numpy as np
 
 from bench.signals.kernels import convolve, highest, highest_turn, is_turn, kernel, quantile, value_at, vertex
-from bench.signals.qrs import APEX, BASELINE, T_END, P, Q, R, T, average_beat, place_qrs, polarity
+from bench.signals.qrs import APEX, BASELINE, T_END, P, Q, R, S, T, average_beat, place_qrs, polarity
 from bench.types import Array, Index
 
 GROUP = 12  # about this many neighbouring beats share an average
@@ -21,13 +21,17 @@ def prominence(x: Array, i: int, margin: int, sign: float) -> float:
 
 
 @kernel
-def boldest_wave(beat: Array, lo: int, hi: int, margin: int, level: float) -> tuple[int, float]:
-    """The crest or trough in the range that stands out most, from its surroundings and from `level`; and its sign."""
+def boldest_wave(beat: Array, lo: int, hi: int, margin: int, level: float, upright: float) -> tuple[int, float]:
+    """The crest or trough in the range that stands out most, from its surroundings and from `level`; and its sign.
+
+    A crest counts `upright` times its size.
+    """
     best, best_sign, best_score = -1, 1.0, -np.inf
     for i in range(lo, hi):
         sign = 1.0 if beat[i] > beat[i - 1] else -1.0
         if is_turn(beat, i, sign):
             score = prominence(beat, i, margin, sign) + 0.5 * sign * (beat[i] - level)
+            score *= upright if sign > 0 and score > 0 else 1.0
             if score > best_score:
                 best, best_sign, best_score = i, sign, score
     return best, best_sign
@@ -66,9 +70,9 @@ def place_p_and_t(y: Array, first: int, last: int, fs: float, points: Array) -> 
     beat = average_beat(y, peaks[first:last], before, int(0.7 * fs))
     level = beat[before - int(0.05 * fs)]
     latest_t = min(0.44 * np.sqrt(period * fs), 0.68 * period)  # the QT interval grows with the root of the period
-    t, t_sign = boldest_wave(beat, before + int(0.13 * fs), before + int(latest_t) + 1, int(0.12 * fs), level)
+    t, t_sign = boldest_wave(beat, before + int(0.13 * fs), before + int(latest_t) + 1, int(0.12 * fs), level, 1.0)
     earliest_p = min(0.32 * fs, period - (t - before if t >= 0 else latest_t) - 0.09 * fs)
-    p, p_sign = boldest_wave(beat, before - int(earliest_p), before - int(0.06 * fs), p_margin, level)
+    p, p_sign = boldest_wave(beat, before - int(earliest_p), before - int(0.06 * fs), p_margin, level, 1.3)
     own_prominence = 0.0
     for k in range(first, last):
         start = int(peaks[k] + 0.5) - before
@@ -109,20 +113,31 @@ def relative_height(x: Array, points: Array, point: int) -> float:
 
 
 @kernel
-def find_points(wave: Array, bounds: Index, centres: Index, taps: Array, fs: float) -> tuple[Array, Array]:
-    """The waves turned upright, and the rows of points named in `qrs`. `taps` smooths the P and T waves.
+def upside_down(x: Array, points: Array, fs: float) -> bool:
+    """Whether a lead whose complexes point up is really one whose complexes point down, as in rS or paced beats.
 
-    A lead is upright when its complexes point up, unless its P wave then points down, and so does its T wave or the
-    start of the complex. That is an rS complex seen upside down.
+    It is if the P wave points down and something else agrees, or if a wide complex has an opposed T wave and no P.
     """
+    p, q, t = [relative_height(x, points, point) for point in (P, Q, T)]
+    widths = np.empty(points.shape[1])
+    for k in range(len(widths)):
+        widths[k] = (points[S, k] - points[Q, k]) / fs
+    width = quantile(widths, 0.5)
+    if p < -0.03:
+        return t < 0 or q < -0.12 or width > 0.1
+    return t < 0 and width > 0.12 and not p > 0.06
+
+
+@kernel
+def find_points(wave: Array, bounds: Index, centres: Index, taps: Array, fs: float) -> tuple[Array, Array]:
+    """The waves turned upright, and the rows of points named in `qrs`. `taps` smooths the P and T waves."""
     upright, points = np.empty(wave.shape), np.empty((BASELINE + 1, len(centres)))
     for row in range(len(wave)):
         x, own = upright[row], centres[bounds[row] : bounds[row + 1]]
         found = np.empty((BASELINE + 1, len(own)))
         sign = polarity(wave[row], own, fs)
         place_points(wave[row], sign, own, taps, fs, x, found)
-        p, q, t = [relative_height(x, found, point) for point in (P, Q, T)]
-        if p < -0.03 and (t < 0 or q < -0.12):
+        if upside_down(x, found, fs):
             place_points(wave[row], -sign, own, taps, fs, x, found)
         for point in range(len(found)):
             for k in range(len(own)):

@@ -20,28 +20,37 @@ def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
 
     Returns a row per beat, in seconds from the signal's start, NaN where a point is absent: `onset, peak, notch,
     diastolic_peak, offset`; on the first derivative `max_slope, min_slope, slope_rebound`; on the second `a` to `f`.
-    Dropouts of up to 40 ms are bridged, and no beat spans a longer gap. Noise or a lone pulse gives no rows.
+    Dropouts of up to 40 ms are bridged, and no beat spans a longer gap or a flat or clipped stretch.
+    Noise or a lone pulse gives no rows.
     """
-    return _table(signal, fs, ppg_points.POINTS, _pulses)
+    fs = sampling_rate(fs)
+    samples = _one_channel(signal, fs)
+    return _table(samples, _recording(samples, quality.FLAT_S * fs, max(1, 0.05 * fs)), fs, ppg_points.POINTS, _pulses)
 
 
 def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     """Find the heartbeats of one raw ECG lead sampled at `fs` Hz, of either polarity.
 
     Returns a row per beat, in seconds from the signal's start, NaN where a point is absent: `p, q, r, s, t, t_end`.
-    `r` is the main deflection of the QRS complex. Gaps and noise are treated as in `ppg_fiducials`.
+    Gaps and noise are treated as in `ppg_fiducials`.
     """
-    return _table(signal, fs, qrs.POINTS, _heartbeats)
+    fs = sampling_rate(fs)
+    samples = _one_channel(signal, fs)
+    return _table(samples, _recording(samples, 2 * fs, 2 * fs), fs, qrs.POINTS, _heartbeats)
 
 
 def _pulses(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ppg_beats(ppg_waves(stretch, fs))
-    return beats, (_nearby(quality.pulse_likeness(beats)) > 0.7) & np.isfinite(beats.peak)
+    alike = quality.pulse_likeness(beats)
+    # Among two or three beats, one that an edge has cut drags the median down.
+    needed = quality.PULSE_LIKENESS if len(alike) >= quality.FEW_BEATS else 0.7
+    return beats, (_nearby(alike) > needed) & ~quality.hiss(beats, alike) & np.isfinite(beats.peak)
 
 
 def _heartbeats(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ecg_beats(stretch, fs)
-    return beats, _nearby(quality.complex_likeness(beats)) > 0.7
+    alike = _nearby(quality.complex_likeness(beats))
+    return beats, alike > np.where(quality.buried(beats), 0.95, 0.7)
 
 
 def _nearby(values: Array) -> Array:
@@ -49,16 +58,33 @@ def _nearby(values: Array) -> Array:
     return pd.Series(values).rolling(15, center=True, min_periods=1).median().to_numpy()
 
 
-def _table(
-    signal: ArrayLike, fs: float | None, points: tuple[str, ...], find: Callable[[Array, float], tuple[BeatTable, Mask]]
-) -> pd.DataFrame:
-    fs = sampling_rate(fs)
+def _one_channel(signal: ArrayLike, fs: float) -> Array:
     samples = as_samples(signal, "signal")
     if samples.ndim == 2 and len(samples) != 1:
         raise InputError(f"signal has shape {samples.shape}. Pass one channel of one recording at a time.")
-    samples = filters.bridge(samples.reshape(1, -1), fs)
+    return filters.bridge(samples.reshape(1, -1), fs)[0]
+
+
+def _recording(samples: Array, flat: float, clipped: float) -> Mask:
+    """False in gaps, in runs of more than `flat` equal samples, and in runs of more than `clipped` at the very top."""
+    live = np.isfinite(samples)
+    top = samples.max(where=live, initial=-np.inf)
+    starts, stops = filters.runs(samples[1:] == samples[:-1]).T
+    stuck = stops - starts > np.where(samples[starts] == top, clipped, flat)
+    for start, stop in zip(starts[stuck], stops[stuck], strict=True):
+        live[start : stop + 1] = False
+    return live
+
+
+def _table(
+    samples: Array,
+    live: Mask,
+    fs: float,
+    points: tuple[str, ...],
+    find: Callable[[Array, float], tuple[BeatTable, Mask]],
+) -> pd.DataFrame:
     tables = [np.empty((0, len(points)))]
-    for start, stop in filters.runs(np.isfinite(samples[0])):
-        beats, credible = find(samples[:, start:stop], fs)
+    for start, stop in filters.runs(live):
+        beats, credible = find(samples[None, start:stop], fs)
         tables.append(np.column_stack([getattr(beats, point)[credible] for point in points]) + start / fs)
     return pd.DataFrame(np.concatenate(tables), columns=list(points))

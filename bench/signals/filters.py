@@ -146,3 +146,14 @@ def _convolve_rows(signals: Array, taps: Array) -> Array:
         for i in range(len(out)):
             out[i] = filtered[i]
     return result
+
+
+@kernel
+def despike(signals: Array) -> Array:
+    """The running median of three samples, which takes out pacemaker spikes."""
+    result = np.empty(signals.shape)
+    for row in range(len(signals)):
+        x, out = extend(signals[row], np.int64(1), 1.0), result[row]
+        for i in range(len(out)):
+            out[i] = max(min(x[i], x[i + 1]), min(max(x[i], x[i + 1]), x[i + 2]))
+    return result

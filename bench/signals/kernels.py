@@ -87,9 +87,8 @@ def values_at(signals: Array, segment: Index, positions: Array) -> Array:
 
 
 @kernel
-def quantile(values: Array, share: float) -> float:
-    """A quantile of the finite ones among a few values, or NaN. Sorts by insertion, which wins on short arrays."""
-    ordered = np.empty(len(values))
+def sort_finite(values: Array, ordered: Array) -> int:
+    """Write the finite values to `ordered`, least first, and count them. Insertion wins on a segment's few beats."""
     count = 0
     for value in values:
         if np.isfinite(value):
@@ -99,6 +98,14 @@ def quantile(values: Array, share: float) -> float:
                 i -= 1
             ordered[i] = value
             count += 1
+    return count
+
+
+@kernel
+def quantile(values: Array, share: float) -> float:
+    """A quantile of the finite values, or NaN."""
+    ordered = np.empty(len(values))
+    count = sort_finite(values, ordered)
     if count == 0:
         return np.nan
     position = share * (count - 1)
@@ -116,16 +123,15 @@ def segment_quantiles(values: Array, bounds: Index, share: float) -> Array:
 
 
 @kernel
-def segment_means(values: Array, bounds: Index) -> Array:
-    """The mean of each segment's finite values, or NaN."""
-    result = np.empty(len(bounds) - 1)
+def segment_means(values: Array, bounds: Index, trim: float) -> Array:
+    """The mean of each segment's finite values, or NaN, leaving out the share `trim` at each extreme."""
+    result, ordered = np.empty(len(bounds) - 1), np.empty(len(values))
     for row in range(len(result)):
-        total, count = 0.0, 0.0
-        for beat in range(bounds[row], bounds[row + 1]):
-            if np.isfinite(values[beat]):
-                total += values[beat]
-                count += 1
-        result[row] = total / count
+        count = sort_finite(values[bounds[row] : bounds[row + 1]], ordered)
+        cut, total = int(trim * count), 0.0
+        for i in range(cut, count - cut):
+            total += ordered[i]
+        result[row] = total / (count - 2 * cut)
     return result
 
 
@@ -190,6 +196,24 @@ def dominant_peaks(x: Array, fs: float, floor: float, apart_s: float) -> tuple[I
             if x[i] > threshold and is_turn(x, i, 1.0) and highest(x, max(0, i - reach), i + reach + 1, 1.0) == i:
                 peaks[count], shares[count] = i, x[i] / typical[second]
                 count += 1
+    return without_doubles(peaks[:count], shares[:count], fs)
+
+
+@kernel
+def without_doubles(peaks: Index, shares: Array, fs: float) -> tuple[Index, Array]:
+    """Of two peaks much closer than the rhythm around them allows, keep the taller."""
+    count, before = 0, 0
+    for k in range(len(peaks)):
+        if count:
+            apart = peaks[k] - peaks[count - 1]
+            after = peaks[k + 1] - peaks[k] if k + 1 < len(peaks) else 0
+            if apart < 0.34 * fs and apart < 0.6 * max(before, after):
+                if shares[k] > shares[count - 1]:
+                    peaks[count - 1], shares[count - 1] = peaks[k], shares[k]
+                continue
+            before = apart
+        peaks[count], shares[count] = peaks[k], shares[k]
+        count += 1
     return peaks[:count], shares[:count]
 
 

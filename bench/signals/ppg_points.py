@@ -23,7 +23,7 @@ ONSET, PEAK, NOTCH, DIASTOLIC_PEAK, OFFSET, MAX_SLOPE, MIN_SLOPE, SLOPE_REBOUND,
 COLUMNS = len(POINTS)
 
 REFRACTORY_S = 0.2
-DICROTIC_S = 0.48  # a rise this soon after a much steeper one is its dicrotic wave
+DICROTIC_S = 0.5  # a rise this soon after a much steeper one is its dicrotic wave
 LONGEST_BEAT_S = 2.5
 
 
@@ -35,7 +35,7 @@ def upstrokes(slope: Array, fs: float) -> Index:
     for k in range(len(peaks)):
         since = (peaks[k] - (peaks[count - 1] if count else 0)) / fs
         before = min(shares[count - 1], 1.2) if count else 1.0
-        if since > DICROTIC_S or shares[k] > 0.6 * before:
+        if since > DICROTIC_S or shares[k] > (0.6 if since < 0.4 else 0.4) * before:
             peaks[count], shares[count] = peaks[k], shares[k]
             count += 1
     return peaks[:count]

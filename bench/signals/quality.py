@@ -1,9 +1,14 @@
-"""Quality control: for each segment of a channel, "" or the first reason why it cannot be used."""
+"""Quality control: for each segment of a channel, "" or the first reason why it cannot be used.
+
+Each channel is judged alone. An irregular rhythm is no fault, and the channels' heart rates are never compared.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bench.signals import filters
 from bench.signals.arterial import ArterialBeats
+from bench.signals.beats import BeatTable
 from bench.signals.ecg import EcgBeats
 from bench.signals.kernels import kernel, likeness
 from bench.signals.ppg import Beats
@@ -11,62 +16,88 @@ from bench.types import Array, Mask
 
 Reasons = NDArray[np.str_]
 
-FLAT_S = 0.6
-
-
-def first_reason(checks: dict[str, Mask]) -> Reasons:
-    """Per segment, the first reason whose check is true."""
-    return np.select(list(checks.values()), list(checks), "")
+FLAT_S = 0.8
+PULSE_LIKENESS = 0.87  # between the peaks of filtered noise, the median is about 0.65
+COMPLEX_LIKENESS = 0.8
+FEW_BEATS = 6
 
 
 def ppg_faults(signals: Array, fs: float, beats: Beats) -> Reasons:
     """Judge each PPG, given as recorded (dropouts bridged) and as beats."""
-    flat, clipped = plateaus(signals)
-    return first_reason(
+    flat, at_top, at_bottom = plateaus(signals)
+    alike = pulse_likeness(beats)
+    noisy = ~(beats.quantile(alike, 0.5) > PULSE_LIKENESS) | (beats.quantile(alike, 0.25) < 0.8) | hiss(beats, alike)
+    return _first_reason(
         {
-            "gap in the PPG": np.isnan(signals).any(axis=1),
+            "gap in the PPG": np.isnan(flat),
             "flat PPG": flat >= min(FLAT_S * fs, signals.shape[1]),
-            "clipped PPG": clipped > 0.15,
+            "clipped PPG": (at_top > 0.06) | (at_bottom > 0.3),
             "no whole pulse in the PPG": beats.count(beats.amplitude) < 1,
-            "noisy PPG": ~(beats.quantile(pulse_likeness(beats), 0.5) > 0.8),
+            "noisy PPG": noisy,
+            "pulses missing from the PPG": _pauses(beats, beats.max_slope, signals.shape[1] / fs),
+            "impossible pulse rate": _impossible_rate(beats, beats.interval),
         }
     )
 
 
 def ecg_faults(signals: Array, fs: float, beats: EcgBeats) -> Reasons:
     """Judge each ECG, given as recorded (dropouts bridged) and as beats."""
-    return first_reason(
+    flat = plateaus(signals)[0]
+    return _first_reason(
         {
-            "gap in the ECG": np.isnan(signals).any(axis=1),
-            "flat ECG": plateaus(signals)[0] >= min(2 * fs, signals.shape[1]),
+            "gap in the ECG": np.isnan(flat),
+            "flat ECG": flat >= min(2 * fs, signals.shape[1]),
             "no whole beat in the ECG": beats.count(beats.interval) < 1,
-            "noisy ECG": ~(beats.quantile(complex_likeness(beats), 0.5) > 0.75),
+            "noisy ECG": ~(beats.quantile(complex_likeness(beats), 0.5) > COMPLEX_LIKENESS) | buried(beats),
+            "beats missing from the ECG": _pauses(beats, beats.r, signals.shape[1] / fs),
+            "impossible heart rate": _impossible_rate(beats, beats.interval),
         }
     )
 
 
 def arterial_faults(pressure: Array, fs: float, beats: ArterialBeats) -> Reasons:
     """Judge each arterial wave, given in mmHg (dropouts bridged) and as beats."""
-    return first_reason(
+    flat = plateaus(pressure)[0]
+    lowest, highest = pressure.min(axis=1, initial=np.inf), pressure.max(axis=1, initial=-np.inf)
+    systolic, diastolic = beats.quantile(beats.systolic, 0.5), beats.quantile(beats.diastolic, 0.5)
+    return _first_reason(
         {
-            "gap in the arterial pressure": np.isnan(pressure).any(axis=1),
-            "arterial pressure at or below 0": (pressure <= 0).any(axis=1),
-            "flat arterial pressure": plateaus(pressure)[0] >= FLAT_S * fs,
-            "no arterial pulse": ~(beats.mean(beats.systolic - beats.diastolic) >= 10),
+            "gap in the arterial pressure": np.isnan(flat),
+            "arterial pressure at or below 0": lowest <= 0,
+            "flat arterial pressure": flat >= 0.5 * fs,
+            "no arterial pulse": ~(systolic - diastolic >= 10),
+            "arterial flush or artefact": (highest > systolic + 60) | (lowest < diastolic - 40),
+            "noisy arterial pressure": ~(beats.quantile(_rise_likeness(beats, beats.slope, beats.rise), 0.25) > 0.8),
+            "beats missing from the arterial pressure": _pauses(beats, beats.rise, pressure.shape[1] / fs),
         }
     )
 
 
 def pulse_likeness(beats: Beats) -> Array:
     """How well the slope of each pulse matches its neighbours', from -1 to 1."""
-    return likeness(
-        beats.waves.vpg, beats.segment, beats.max_slope * beats.fs, int(0.15 * beats.fs), int(0.4 * beats.fs)
-    )
+    return _rise_likeness(beats, beats.waves.vpg, beats.max_slope)
 
 
 def complex_likeness(beats: EcgBeats) -> Array:
     """How well each QRS complex matches its neighbours, from -1 to 1."""
     return likeness(beats.wave, beats.segment, beats.apex * beats.fs, int(0.12 * beats.fs), int(0.2 * beats.fs))
+
+
+def hiss(beats: Beats, alike: Array) -> Mask:
+    """Per segment, whether a few pulses match only by chance: the filter removed much, and the match is not close."""
+    doubtful = (np.diff(beats.bounds) < FEW_BEATS) & ~(beats.quantile(alike, 0.5) > 0.98)
+    raw = beats.waves.raw[doubtful]
+    removed = raw - filters.smooth(raw, beats.fs, 0.05)
+    doubtful[doubtful] = removed.std(axis=1) > 0.4 * beats.waves.wave[doubtful].std(axis=1)
+    return doubtful
+
+
+def buried(beats: EcgBeats) -> Mask:
+    """Per segment, whether the QRS complexes rise little more above the quiet stretches than the peaks of noise do."""
+    sparse = beats.energy[:, ::8]
+    quartile = sparse.shape[1] // 4
+    quiet = np.partition(sparse, quartile, axis=1)[:, quartile]
+    return beats.quantile(beats.at(beats.energy, beats.apex), 0.5) < 3.2 * quiet
 
 
 def skewness(signals: Array) -> Array:
@@ -78,17 +109,39 @@ def skewness(signals: Array) -> Array:
 
 
 @kernel
-def plateaus(signals: Array) -> tuple[Array, Array]:
-    """Per segment, the longest run of equal samples, and the share of samples that sit at the top or the bottom."""
-    longest, railed = np.zeros(len(signals)), np.zeros(len(signals))
+def plateaus(signals: Array) -> tuple[Array, Array, Array]:
+    """Per segment, the longest run of equal samples (NaN with a gap), and the shares stuck at its top and bottom."""
+    longest, at_top, at_bottom = np.zeros(len(signals)), np.zeros(len(signals)), np.zeros(len(signals))
     for row in range(len(signals)):
         x = signals[row]
-        low, high, run, most, hits = np.inf, -np.inf, 0, 0, 0
-        for i in range(len(x)):
-            low, high = min(low, x[i]), max(high, x[i])
-            run = run + 1 if i and x[i] == x[i - 1] else 1
-            most = max(most, run)
+        low, high, previous, run, most, gap = np.inf, -np.inf, np.nan, 0, 0, False
         for value in x:
-            hits += (value == low) | (value == high)
-        longest[row], railed[row] = most, hits / max(len(x), 1)
-    return longest, railed
+            low, high, gap = min(low, value), max(high, value), gap | (value != value)
+            run = run * (value == previous) + 1
+            most, previous = max(most, run), value
+        top = bottom = 0
+        for i in range(len(x) - 2):
+            top += (x[i] == high) & (x[i + 1] == high) & (x[i + 2] == high)
+            bottom += (x[i] == low) & (x[i + 1] == low) & (x[i + 2] == low)
+        longest[row], at_top[row], at_bottom[row] = np.nan if gap else most, top / len(x), bottom / len(x)
+    return longest, at_top, at_bottom
+
+
+def _rise_likeness(beats: BeatTable, slope: Array, rises: Array) -> Array:
+    return likeness(slope, beats.segment, rises * beats.fs, int(0.15 * beats.fs), int(0.4 * beats.fs))
+
+
+def _pauses(beats: BeatTable, times: Array, length_s: float) -> Mask:
+    """Per segment, whether some stretch without a beat, at the ends too, outlasts both 2 s and 2.5 usual beats."""
+    intervals = beats.following(times) - times
+    ends = np.maximum(beats.quantile(times, 0), length_s - beats.quantile(times, 1))
+    return np.fmax(beats.quantile(intervals, 1), ends) > np.fmax(2.0, 2.5 * beats.quantile(intervals, 0.5))
+
+
+def _impossible_rate(beats: BeatTable, intervals: Array) -> Mask:
+    rate_bpm = 60 / beats.typical(intervals)
+    return (rate_bpm < 25) | (rate_bpm > 240)
+
+
+def _first_reason(checks: dict[str, Mask]) -> Reasons:
+    return np.select(list(checks.values()), list(checks), "")

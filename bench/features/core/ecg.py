@@ -1,4 +1,4 @@
-"""The 20 features of the ECG. Heights are above the beat's baseline, as shares of the segment's range, QRS upwards."""
+"""The 20 features of the ECG. Heights are above the beat's baseline, as shares of the segment's range, lead upright."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ feature = HEARTBEAT.feature
 
 @feature(unit="bpm", per_segment=True)
 def heart_rate(beats: EcgBeats) -> Array:
-    """60 over the mean time between R peaks."""
-    return 60 / beats.mean(beats.interval)
+    """60 over the time between R peaks."""
+    return 60 / beats.typical(beats.interval)
 
 
 @feature(unit="1/s", per_segment=True)
@@ -76,10 +76,10 @@ for _start, _stop in (("p", "r"), ("r", "t"), ("p", "q"), ("s", "t"), ("p", "t")
     _add_time(_start, _stop)
 
 
-@feature(unit="1", per_segment=True)
+@feature(unit="1")
 def t_over_r(beats: EcgBeats) -> Array:
-    """Mean height of the T wave over that of the R wave."""
-    return beats.mean(beats.height(beats.t)) / beats.mean(beats.height(beats.r))
+    """Height of the T wave over that of the R wave, or over the depth of S where R all but vanishes."""
+    return beats.height(beats.t) / np.abs(beats.height(beats.apex))
 
 
 @feature(unit="1")
