@@ -1,7 +1,7 @@
 name: rf
 estimator:
   _target_: sklearn.ensemble.RandomForestRegressor
-  n_estimators: 100
+  n_estimators: 80
   max_features: sqrt
   max_depth: null
   min_samples_leaf: 2

@@ -1,0 +1,23 @@
+# Our entry. Subjects are few and features are many and alike, so every member is smooth, and the members err in
+# different ways. The ridge penalty and the blend's weights are chosen on the inner splits; nothing else is tuned.
+name: best
+estimator:
+  _target_: bench.learning.stacking.Stack
+  pull: 0.1
+  members:
+    ridge: {_target_: bench.learning.linear.ValidatedRidge}
+    svr: {_target_: bench.learning.kernels.SupportVectors, C: 10.0, epsilon: 3.0, gamma: 0.003}
+    trees:
+      _target_: sklearn.ensemble.ExtraTreesRegressor
+      n_estimators: 100
+      max_features: 0.2
+      min_samples_leaf: 5
+    boosting:
+      _target_: lightgbm.LGBMRegressor
+      n_estimators: 300
+      learning_rate: 0.03
+      num_leaves: 6
+      min_child_samples: 20
+      colsample_bytree: 0.3
+      extra_trees: true
+      max_bin: 63
