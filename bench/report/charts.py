@@ -13,6 +13,7 @@ from bench.types import Array
 
 LEFT, RIGHT, TOP, BOTTOM = 48, WIDTH - 8, 44, 284
 AXIS_HEIGHT = 38
+TRACK = "#f1f3f5"
 SWARM_FEATURES = 12
 SWARM_POINTS = 200
 LOW_TO_HIGH = ("#2563c9", "#7d95d6", "#b9a7bd", "#d9709a", "#c2185b")
@@ -62,18 +63,19 @@ class Readings:
 
 def ladder(title: str, subtitle: str, bars: Sequence[Bar]) -> Canvas:
     """One model's error on each rung, beside guessing. Bars start at zero, and leaky ones are hatched."""
-    pitch, thickness = 40, 16
+    pitch, thickness = 46, 21
     names = [bar.label if bar.kind == "guess" else f"{bar.kind.capitalize()}: {bar.label}" for bar in bars]
     spoken = "; ".join(f"{name} {number(bar.value, 1)}" for name, bar in zip(names, bars, strict=True))
-    canvas = Canvas(f"{title}, {subtitle}. Mean absolute error in mmHg. {spoken}.", TOP + pitch * len(bars))
+    canvas = Canvas(f"{title}, {subtitle}. Mean absolute error in mmHg. {spoken}.", TOP + pitch * len(bars) - 4)
     canvas.heading(title, subtitle)
     longest = max((end for bar in bars for end in (bar.value, bar.high) if math.isfinite(end)), default=0)
-    x = Scale(0, longest or 1, 0, WIDTH - 44)
+    x = Scale(0, longest or 1, 0, WIDTH - 54)
     for row, (name, bar) in enumerate(zip(names, bars, strict=True)):
         top, colour = TOP + pitch * row + 18, COLOURS[bar.kind]
         ink, middle = MUTED if bar.kind == "guess" else colour, top + thickness / 2
         canvas.text(0, top - 5, shorten(name, 56), 12.5, ink)
         end = x(bar.value) if math.isfinite(bar.value) else 0
+        canvas.add("rect", x=0, y=top, width=x.end, height=thickness, rx=2, fill=TRACK)
         canvas.add("rect", x=0, y=top, width=end, height=thickness, rx=2, fill=colour)
         if bar.kind == "leaky":
             hatch = "".join(f"M{left} {top + thickness}l8 -{thickness}" for left in range(2, int(end) - 8, 8))
@@ -81,8 +83,7 @@ def ladder(title: str, subtitle: str, bars: Sequence[Bar]) -> Canvas:
         if interval(bar.low, bar.high):
             whisker = f"M{x(bar.low):.1f} {middle - 4}v8v-4H{x(bar.high):.1f}v-4v8"
             canvas.add("path", d=whisker, stroke=INK, stroke_width=1.3, fill="none")
-            end = max(end, x(bar.high))
-        canvas.text(end + 7, middle + 5, number(bar.value, 1), 15, ink, font_weight=700)
+        canvas.text(WIDTH - 4, middle + 6, number(bar.value, 1), 18, ink, "end", font_weight=700)
     return canvas
 
 

@@ -122,9 +122,12 @@ def headline(findings: list[Finding]) -> str:
         return "No run has finished yet"
     prefix = "Simulated data: " if findings[0].cohort.summary.simulated else ""
     effects = [finding.effect for finding in findings if finding.effect and finding.effect.verdict != UNTESTED]
-    if rises := [effect.paired.ratio - 1 for effect in effects if effect.verdict == WORSE]:
-        size = f"{'up to ' * (len(findings) > 1)}{max(rises):.0%}" if math.isfinite(max(rises)) else "far"
-        return f"{prefix}On new people, the same model’s error is {size} higher than a leaky split shows"
+    if rises := [effect for effect in effects if effect.verdict == WORSE]:
+        largest = max(rises, key=lambda effect: effect.paired.ratio)
+        rise = largest.paired.ratio - 1
+        size = f"{'up to ' * (len(findings) > 1)}{rise:.0%}" if math.isfinite(rise) else "far"
+        error = f"{PRESSURES[largest.target].lower()} error"
+        return f"{prefix}On new people, the same model’s {error} is {size} higher than a leaky split shows"
     if effects:
         return f"{prefix}The model that wins a leaky split is not measurably worse on new people"
     if any(finding.leaky and finding.honest for finding in findings):

@@ -32,15 +32,21 @@ def inputs_table(cohort: Cohort, comparisons: Comparisons) -> Table:
     )
 
 
-def inputs_summary(cohort: Cohort, target: str, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
-    """A plot and a sentence for each input, from the honest ranking that holds the most such comparisons."""
+def inputs_summary(cohort: Cohort, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
+    """A plot and a sentence for each input and target, from the honest ranking with the most such comparisons."""
     pairs = max((list(added_input_pairs(ranking)) for ranking in _honest_rankings(cohort)), key=len, default=[])
-    tests = [(added, test) for added, a, b in pairs if (test := comparisons.find(a, b, target))]
+    tests = [
+        (added, test)
+        for added, richer, poorer in pairs
+        for target in cohort.targets
+        if (test := comparisons.find(richer, poorer, target))
+    ]
     every_bar = [_bar(test) for _, test in tests]
     summary = []
-    for added, same in group(tests, lambda pair: pair[0]).items():
+    for (added, target), same in group(tests, lambda pair: (pair[0], pair[1].target)).items():
         own = sorted((test for _, test in same), key=lambda test: bool(settings_label(test.a.record)))
-        plot = charts.changes(added, mark(own[0].a.record), [_bar(test) for test in own[:MAX_MODELS]], every_bar)
+        subtitle = f"{PRESSURES[target]}, {mark(own[0].a.record)}"
+        plot = charts.changes(added, subtitle, [_bar(test) for test in own[:MAX_MODELS]], every_bar)
         summary.append((plot, _sentence(own, target)))
     return summary
 
@@ -58,6 +64,6 @@ def _bar(test: Comparison) -> charts.Bar:
 def _sentence(tests: list[Comparison], target: str) -> str:
     changes = [test.paired.difference for test in tests]
     span = " to ".join(dict.fromkeys(number(end, 1, "+") for end in (min(changes), max(changes))))
-    tally = ", ".join(f"{verdict} for {n}" for verdict, n in Counter(test.verdict for test in tests).most_common())
-    verdicts = f"Of {len(tests)} models: {tally}" if len(tests) > 1 else f"That is {tests[0].verdict}"
-    return f"{PRESSURES[target]} error changes by {span} mmHg. {verdicts}."
+    tally = Counter(test.verdict for test in tests).most_common()
+    verdicts = ", ".join(f"{verdict} for {n} of {len(tests)} models" for verdict, n in tally)
+    return f"{PRESSURES[target]} error changes by {span} mmHg: {verdicts if len(tests) > 1 else tests[0].verdict}."

@@ -103,7 +103,7 @@ def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapt
         open=is_open,
         ladders={target: table.head(MAX_ROWS, "tables/leakage.md") for target, table in ladders.items() if table.rows},
         inputs=inputs_table(cohort, comparisons).head(MAX_ROWS, "tables/inputs.md"),
-        inputs_summary=inputs_summary(cohort, finding.target, comparisons),
+        inputs_summary=inputs_summary(cohort, comparisons),
         agreement=[
             [plot for target in targets for plot in agreement_plots(record, table, target, predictions)]
             for record, table in featured

@@ -25,6 +25,7 @@ from bench.report.labels import (
 from bench.report.table import Cell, Table, count
 
 MAX_NOTES = 12
+MAX_COPIES = 8
 STATUS_TONES = {LEAKAGE: "leaky", WARNING: "good"}
 REFERENCES = {"arterial": "an arterial line", "cuff": "a cuff"}
 
@@ -86,7 +87,10 @@ def evidence_table(cohort: Cohort) -> Table:
         memory = [record.evidence.get(f"{target}_memory_mae", math.nan) for target in PRESSURES]
         guess = [score(record, target, "baseline_mae") for target in PRESSURES]
         row: list[Cell | str] = [regime_label(record), Cell(kind(record), tone=kind(record))]
-        row += [Cell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
+        overlaps = [Cell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
+        if record.cohort.subject_ids == "unknown":  # a shared record proves a shared subject, but not the reverse
+            overlaps[0] = Cell(f"≥ {overlaps[0]}", shares[0], "leaky") if shares[0] > 0 else Cell("unknown", shares[0])
+        row += overlaps
         row += [Cell(" / ".join(map(number, errors)), errors[0]) for errors in (memory, guess)]
         rows.append(row)
     return Table(
@@ -101,11 +105,13 @@ def evidence_table(cohort: Cohort) -> Table:
 def cohort_audit_tables(cohort: Cohort) -> list[Table]:
     audit = cohort.summary.audit
     duplicates = audit.get("duplicates") or {"examples": [], "groups": 0}
+    examples = duplicates["examples"][:MAX_COPIES]
+    units = "records" if cohort.summary.subject_ids == "unknown" else "subjects"
     copies = Table(
         f"{cohort.title}: segments that hold the same signal",
-        ["Segments", "Subjects", "Copies", "Systolic spread"],
-        [_copies_row(example) for example in duplicates["examples"]],
-        f"{len(duplicates['examples'])} of {duplicates['groups']:,} groups. The spread is that of the labels, in mmHg.",
+        ["Segments", units.capitalize(), "Copies", "Systolic spread"],
+        [_copies_row(example, units) for example in examples],
+        f"{len(examples)} of {duplicates['groups']:,} groups. The spread is that of the labels, in mmHg.",
     )
     similarity = Table(
         f"{cohort.title}: how alike records are, by distance",
@@ -150,16 +156,16 @@ def _duplicates(found: dict[str, Any] | None, unit: str) -> Fact:
         return Fact("0", "segments were found to hold the same stretch of signal as another.")
     return Fact(
         f"{found['segments']:,}",
-        f"segments hold the same signal as another. Of the {found['groups']:,} groups they form, "
-        f"{found['groups_across_subjects']:,} span more than one {unit}.",
+        f"segments hold the same signal as another. Groups of copies: {found['groups']:,}, "
+        f"of which {found['groups_across_subjects']:,} with more than one {unit}.",
     )
 
 
-def _copies_row(example: dict[str, Any]) -> list[Cell | str]:
+def _copies_row(example: dict[str, Any], units: str) -> list[Cell | str]:
     subjects = Cell(", ".join(dict.fromkeys(example["subjects"])))
     return [
         ", ".join(example["segments"]),
-        replace(subjects, tone="leaky", aside="different subjects") if example["across_subjects"] else subjects,
+        replace(subjects, tone="leaky", aside=f"different {units}") if example["across_subjects"] else subjects,
         count(example["size"]),
         Cell(number(example["sbp_spread"], 1), example["sbp_spread"]),
     ]

@@ -48,7 +48,7 @@ class Scale:
         return np.interp(values, (self.low, self.high), (self.start, self.end))
 
     def ticks(self, finest: float = 0.0) -> list[float]:
-        rough = max((self.high - self.low) / 6, finest)
+        rough = max((self.high - self.low) / 8, finest)
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
         return [index * step for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]

@@ -68,6 +68,13 @@ def test_the_cohort_flow_accounts_for_every_segment(tmp_path):
     ]
 
 
+def test_without_subject_ids_no_overlap_of_subjects_is_unknown_rather_than_zero(tmp_path):
+    cohort = summary("a", 6, subject_ids="unknown")
+    build_report([run("rf", regime, 9, cohort=cohort) for regime in ("intra", "inter")], tmp_path)
+    rows = markdown_rows((tmp_path / "tables/evidence.md").read_text())[1:]
+    assert [row[2:4] for row in rows] == [["unknown", "0.0%"], ["≥ 100.0%", "100.0%"]]
+
+
 def test_what_an_input_adds_is_measured_on_honest_runs_only(tmp_path):
     build_report(sweep(), tmp_path)
     (row,) = markdown_rows((tmp_path / "tables/inputs.md").read_text())[1:]
