@@ -66,7 +66,7 @@ def load_cells(path: Path, expected: str) -> Any:
 class Cells:
     """A cell array, or one field of a struct array. A struct of one element holds its value in place of a reference.
 
-    This uses h5py's low-level calls: a PulseDB Info file has millions of cells, and they cost a quarter as much.
+    This uses h5py's low-level calls: a PulseDB Info file has millions of cells, and they cost half as much.
     """
 
     def __init__(self, dataset: h5py.Dataset) -> None:

@@ -28,7 +28,7 @@ def explained(coupling):
 
 def test_coupling_sets_how_much_of_an_unseen_persons_pressure_can_be_known():
     assert explained(0) < 0.01
-    assert 0.1 < explained(Population.coupling) < 0.45
+    assert 0.1 < explained(Population.coupling) < 0.5
     assert explained(1) > 0.7
 
 

@@ -49,7 +49,7 @@ WITHIN_PERSON = 0.2  # the share of pressure's variance that is change within a 
 class Population:
     """The two controls, and the seed of every draw."""
 
-    coupling: float = 0.3
+    coupling: float = 0.4
     identity: float = 1.0
     seed: int = 0
 
