@@ -58,7 +58,7 @@ def without_running_median(signals: Array, fs: float, width_s: float) -> Array:
 
 
 def wavelet_clean(signals: Array, wavelet: str, levels: int) -> Array:
-    """Drop what is coarser than `levels`, and soft-threshold each level by SURE, with the noise read from the finest."""
+    """Drop what is coarser than `levels`, and soft-threshold each level by SURE, reading noise from the finest."""
     details, smooth = [], signals
     for _ in range(levels):  # not wavedec, which warns when a level is shorter than its filter
         smooth, detail = pywt.dwt(smooth, wavelet, axis=1)

@@ -53,10 +53,10 @@ class Cycles:
 
 def steadiest_cycles(signals: Array, beats: BeatTable, peaks: Array) -> Cycles:
     """Of the cycles between `peaks` (seconds, one per beat), the one that correlates best with its segment's others."""
-    starts, stops = np.round(peaks * beats.fs), np.round(beats.following(peaks) * beats.fs)
-    seconds = (stops - starts) / beats.fs
+    own, following = np.round(peaks * beats.fs), np.round(beats.following(peaks) * beats.fs)
+    seconds = (following - own) / beats.fs
     whole = np.flatnonzero((seconds >= SHORTEST_CYCLE_S) & (seconds <= LONGEST_CYCLE_S))
-    starts, stops, owner = starts[whole].astype(np.int64), stops[whole].astype(np.int64), beats.segment[whole]
+    starts, stops, owner = own[whole].astype(np.int64), following[whole].astype(np.int64), beats.segment[whole]
     chosen = _steadiest(signals, np.searchsorted(owner, np.arange(beats.rows + 1)), starts, stops)
     return Cycles(
         beats.fs, [x[starts[k] : stops[k] + 1] if k >= 0 else x[:0] for x, k in zip(signals, chosen, strict=True)]

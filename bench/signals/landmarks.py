@@ -80,7 +80,7 @@ def _winnow(signals: Array, run: int, spacing: int, is_ppg: bool) -> tuple[Index
         for first in range(len(keys) - spacing + 1):
             last = first + spacing - 1
             if best < first:
-                best = last - np.argmin(keys[first : last + 1][::-1])
+                best = last - int(np.argmin(keys[first : last + 1][::-1]))
             elif keys[last] < keys[best]:
                 best = last
             else:

@@ -5,6 +5,7 @@ approximation: all that is coarser than level 6, or below 0.98 Hz. Six levels re
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def denoised_beats(analysis: Analysis) -> Beats:
     wave = cleaning.wavelet_clean(cleaning.unit_range(analysis.waves.raw), "db8", levels=6)
     beats, scores = analysis.beats, cleaning.z_scores(wave)
     stray = np.fmax(*(np.abs(beats.at(scores, point)) for point in (beats.onset, beats.peak))) > CHOICES.rejection_sd
-    points = {name: np.where(stray, np.nan, getattr(beats, name)) for name in POINTS}
+    points: dict[str, Any] = {name: np.where(stray, np.nan, getattr(beats, name)) for name in POINTS}
     return replace(beats, waves=ppg_waves(wave, beats.fs, prefiltered=True), **points)
 
 

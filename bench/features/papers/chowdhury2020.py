@@ -58,7 +58,8 @@ def spectrum(analysis: Analysis) -> Spectrum:
     waves = detrended(analysis)
     samples = waves.wave.shape[1]
     amplitude = 2 * np.abs(np.fft.rfft(waves.wave)) / samples
-    return Spectrum(np.fft.rfftfreq(samples, 1 / waves.fs), amplitude, 1 / analysis.beats.mean(analysis.beats.duration))
+    hz = np.fft.rfftfreq(samples, 1 / waves.fs).astype(np.float64)
+    return Spectrum(hz, amplitude, 1 / analysis.beats.mean(analysis.beats.duration))
 
 
 @dataclass(frozen=True)
