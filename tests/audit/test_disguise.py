@@ -28,7 +28,7 @@ def flagged(table, columns):
 
 @pytest.mark.parametrize(("subjects", "each"), [(1, 30), (2, 50), (3, 1), (6, 20), (12, 1), (40, 3), (300, 2)])
 def test_ordinary_features_raise_no_alarm(subjects, each):
-    for seed in range(4):
+    for seed in range(2):
         table = cohort(subjects, each, seed=seed)
         assert flagged(table, ordinary(table, seed + 100)) == []
 

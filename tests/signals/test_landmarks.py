@@ -23,8 +23,9 @@ def hashes(ppg, **channels):
 
 
 def test_windows_that_share_3_4_seconds_share_a_landmark_at_any_shift():
-    signal = pulse(1575)
-    assert all(hashes(signal[:1000]) & hashes(signal[shift : shift + 1000]) for shift in range(576))
+    found = landmarks(batch(np.lib.stride_tricks.sliding_window_view(pulse(1575), 1000)))
+    shared = found["hash"].isin(found.loc[found["row"] == 0, "hash"])
+    assert set(found.loc[shared, "row"]) == set(range(576))
 
 
 def test_a_short_recording_is_found_inside_a_longer_one():
