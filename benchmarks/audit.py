@@ -18,7 +18,7 @@ ROWS = (1_000, 100_000, 1_000_000)
 COHORTS = ((12, False), (12, True), (40, True), (200, False))
 REPEATS = 400
 
-# The errors of `_simulate` are normal with mean 0, so each MAE is its SD times sqrt(2 / pi).
+# The errors of `simulate` are normal with mean 0, so each MAE is its SD times sqrt(2 / pi).
 MAE, RIVAL_MAE, BASELINE_MAE = np.sqrt(2 / np.pi * np.array([9**2 + 6**2 + 6**2 + 3**2, 5**2 + 5**2, 15**2 + 6**2]))
 
 # A child's rusage can inherit its parent's peak, so a small process in between starts it and reports.
@@ -32,10 +32,11 @@ print(json.dumps([status, used.ru_utime + used.ru_stime, used.ru_maxrss / (1e6 i
 
 def run(data_dir: Path | None) -> str:
     """Both parts need a known answer, so they use simulated tables whatever `data_dir` holds."""
-    return "\n".join([*_scaling(), "", *_coverage()]) + "\n"
+    return "\n".join([*_scaling(), "", *_coverage_table()]) + "\n"
 
 
-def _simulate(rng: np.random.Generator, sizes: np.ndarray) -> pd.DataFrame:
+def simulate(rng: np.random.Generator, sizes: np.ndarray) -> pd.DataFrame:
+    """Test rows in five folds by subject, whose errors share a part within each subject; `rival` is a second model."""
     subject = np.repeat(np.arange(len(sizes)), sizes)
     level, bias, rival_bias = rng.normal(size=(3, len(sizes)))[:, subject]
     true = 120 + 15 * level + rng.normal(0, 6, len(subject))
@@ -57,7 +58,7 @@ def _measure(*arguments: str) -> tuple[float, float]:
 
 def _scaling() -> list[str]:
     lines = [
-        "`bpbench audit` on simulated CSV files, as a whole process, beside a process that only runs `pandas.read_csv`.",
+        "`bpbench audit` on simulated CSV files, as a whole process, beside one that only runs `pandas.read_csv`.",
         "",
         "| Rows | CPU s | Peak MB | CPU against read_csv | Memory against read_csv |",
         "|---|---|---|---|---|",
@@ -66,22 +67,39 @@ def _scaling() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "predictions.csv"
         for rows in ROWS:
-            table = _simulate(np.random.default_rng(0), np.full(rows // 20, 20)).drop(columns="rival")
+            table = simulate(np.random.default_rng(0), np.full(rows // 20, 20)).drop(columns="rival")
             write_csv(table.assign(dbp_true=0.6 * table.sbp_true, dbp_pred=0.6 * table.sbp_pred).round(2), path)
             used[rows] = seconds, megabytes = _measure("-m", "bench", "audit", str(path))
             peer = _measure("-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", str(path))
-            lines.append(
-                f"| {rows:,} | {seconds:.1f} | {megabytes:.0f} | {seconds / peer[0]:.1f}x | {megabytes / peer[1]:.1f}x |"
-            )
+            against = np.divide(used[rows], peer)
+            lines.append(f"| {rows:,} | {seconds:.1f} | {megabytes:.0f} | {against[0]:.1f}x | {against[1]:.1f}x |")
     time, memory = np.divide(used[ROWS[-1]], used[ROWS[-2]])
     return [
         *lines,
         "",
-        f"{ROWS[-1]:,} rows take {time:.1f} times the CPU and {memory:.1f} times the memory of {ROWS[-2]:,}.",
+        f"The last tenfold step takes {time:.1f} times the CPU and {memory:.1f} times the memory.",
     ]
 
 
-def _coverage() -> list[str]:
+def coverage(subjects: int, uneven: bool, repeats: int) -> np.ndarray:
+    """How often the intervals of MAE, MASE, the paired difference and the paired ratio hold the known answer."""
+    rng, covered = np.random.default_rng(1), []
+    for _ in range(repeats):
+        sizes = np.ceil(rng.lognormal(np.log(10), 1, subjects)).astype(int) if uneven else np.full(subjects, 10)
+        table = simulate(rng, sizes).assign(sbp_baseline=120.0)
+        row, pair = score(table).iloc[0], paired(table, table.assign(sbp_pred=table.rival), "sbp")
+        covered.append(
+            [
+                row.mae_lo < MAE < row.mae_hi,
+                row.mase_lo < MAE / BASELINE_MAE < row.mase_hi,
+                pair.difference_lo < MAE - RIVAL_MAE < pair.difference_hi,
+                pair.ratio_lo < MAE / RIVAL_MAE < pair.ratio_hi,
+            ]
+        )
+    return np.mean(covered, axis=0)
+
+
+def _coverage_table() -> list[str]:
     lines = [
         f"The share of {REPEATS} simulated cohorts in which the 95% interval covers the known answer.",
         "",
@@ -89,19 +107,6 @@ def _coverage() -> list[str]:
         "|---|---|---|---|---|---|",
     ]
     for subjects, uneven in COHORTS:
-        rng, covered = np.random.default_rng(1), []
-        for _ in range(REPEATS):
-            sizes = np.ceil(rng.lognormal(np.log(10), 1, subjects)).astype(int) if uneven else np.full(subjects, 10)
-            table = _simulate(rng, sizes).assign(sbp_baseline=120.0)
-            row, pair = score(table).iloc[0], paired(table, table.assign(sbp_pred=table.rival), "sbp")
-            covered.append(
-                [
-                    row.mae_lo < MAE < row.mae_hi,
-                    row.mase_lo < MAE / BASELINE_MAE < row.mase_hi,
-                    pair.difference_lo < MAE - RIVAL_MAE < pair.difference_hi,
-                    pair.ratio_lo < MAE / RIVAL_MAE < pair.ratio_hi,
-                ]
-            )
-        shares = " | ".join(f"{share:.1%}" for share in np.mean(covered, axis=0))
+        shares = " | ".join(f"{share:.1%}" for share in coverage(subjects, uneven, REPEATS))
         lines.append(f"| {subjects} | {'log-normal, median 10' if uneven else 10} | {shares} |")
     return lines

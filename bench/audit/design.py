@@ -100,7 +100,7 @@ class Design:
         """Whether each fold lists its own model's rows, so that a subject may be tested in one and train another."""
         owner = next((ids for ids in (self.subject, self.record) if ids.max() >= 0), self.reading) + 1
         listed = self.scored & (self.fold >= 0) & among(self.fold + 1, self.seen)
-        return self.test_folds > 1 and listed.any() and among(owner, self.seen)[self.scored].mean() > 0.25
+        return bool(self.test_folds > 1 and listed.any() and among(owner, self.seen)[self.scored].mean() > 0.25)
 
 
 def _segments(ids: Index, subject: Index, record: Index, labels: list[np.ndarray], seen: Mask) -> Index:
@@ -122,4 +122,4 @@ def _unique_throughout(ids: Index, owner: Index, labels: list[np.ndarray]) -> bo
     """Whether each id always comes with the same reference values, and most have one owner."""
     named = ids >= 0
     agree = all((distinct_per(ids + 1, joint(label), named & np.isfinite(label)) <= 1).all() for label in labels)
-    return agree and (distinct_per(ids + 1, owner, named) > 1).mean() < 0.5
+    return bool(agree and (distinct_per(ids + 1, owner, named) > 1).mean() < 0.5)

@@ -1,6 +1,7 @@
 """The checks that can prove leakage from a table: who is on both sides of its split."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -57,15 +58,16 @@ DUPLICATES = Check(
 def overlap_findings(predictions: pd.DataFrame, subject_ids: str) -> Iterator[Finding]:
     design = Design.of(predictions)
     subjects = _overlap("subject", design.subject, design.seen, design, predictions)
-    if subjects.status == OK and subject_ids != "known":
-        doubt = f"But the true subject ids are {subject_ids}, so one person may have several."
-        subjects = OVERLAP["subject"](NOT_CHECKABLE, f"{subjects.seen} {doubt}", **subjects.figures)
+    near_misses = [] if subjects.status == LEAKAGE else list(_near_misses(design, predictions))
+    if subjects.status == OK and (near_misses or subject_ids != "known"):
+        doubt = "related ids cross the split" if near_misses else f"the true subject ids are {subject_ids}"
+        seen = f"{subjects.seen} But {doubt}, so one person may be on both sides under two ids."
+        subjects = replace(subjects, status=NOT_CHECKABLE, seen=seen)
     yield subjects
     if "record" in predictions:
         yield _overlap("record", design.record, design.seen, design, predictions)
     yield _overlap("segment", design.segment, design.seen | design.role["calibration"], design, predictions)
-    if subjects.status != LEAKAGE:
-        yield from _near_misses(design, predictions)
+    yield from near_misses
     yield from _other_sides(design)
 
 

@@ -12,7 +12,7 @@ from bench.audit.findings import NOT_CHECKABLE, OK, WARNING, Check, Finding
 from bench.scoring import standards
 from bench.scoring.bootstrap import Bootstrap
 from bench.scoring.metrics import correlation
-from bench.scoring.predictions import compact
+from bench.scoring.predictions import compact, totals
 from bench.types import Array, Index
 
 FLAT_BELOW = 0.25  # the SD of the predictions over that of the reference
@@ -109,16 +109,16 @@ def _within_subjects(scored: Scored, seed: int) -> Finding:
     # Each fold has its own model, and the offsets between models are no change in the person.
     group = joint(scored.subject[named], scored.fold[named])
     true, predicted = (
-        values - (np.bincount(group, values) / np.bincount(group))[group]
+        values - (totals(group, values) / np.bincount(group))[group]
         for values in (scored.true[named], scored.predicted[named])
     )
-    varies = (np.bincount(group, np.abs(true)) > 1e-6)[group]
+    varies = (totals(group, np.abs(true)) > 1e-6)[group]
     cluster = compact(scored.cluster[named][varies])
     if not varies.any() or cluster.max() < 1:
         return WITHIN(NOT_CHECKABLE, "Fewer than two subjects have test readings that differ.", scored.target)
     true, predicted = true[varies], predicted[varies]
     r, ratio = correlation(predicted, true), np.abs(predicted - true).sum() / np.abs(true).sum()
-    covariance = Bootstrap(np.bincount(cluster).astype(np.float64), seed).mean(np.bincount(cluster, predicted * true))
+    covariance = Bootstrap(np.bincount(cluster).astype(np.float64), seed).mean(totals(cluster, predicted * true))
     if np.isnan(r):
         return WITHIN(
             WARNING, "The prediction never changes within a subject, though the reference does.", scored.target

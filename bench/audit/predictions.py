@@ -52,6 +52,8 @@ def audit_predictions(
 
     The table and the keywords are those of `bench.score`; `record`, `segment` and `repeat` columns are used too.
     """
+    if _records_stand_in(predictions):
+        subject_ids = "unknown"
     table = score(predictions, seed=seed, subject_ids=subject_ids, reference=reference)
     scores = {row["target"]: row for row in table.to_dict("records")}
     train, test = sides(predictions)
@@ -67,13 +69,30 @@ def audit_predictions(
             row |= dict.fromkeys(("within_5", "within_10", "within_15"), np.nan)
         true, predicted = numbers(predictions, f"{target}_true"), numbers(predictions, f"{target}_pred")
         rows = test & np.isfinite(true) & np.isfinite(predicted)
-        columns = (values[rows] for values in (true, predicted, subject, cluster, fold))
         against = baseline(predictions, target, train, test)[1]
-        scored = Scored(target, row, against, target not in other_units, *columns)
+        scored = Scored(
+            target,
+            row,
+            against,
+            target not in other_units,
+            true[rows],
+            predicted[rows],
+            subject[rows],
+            cluster[rows],
+            fold[rows],
+        )
         findings += performance_findings(scored, seed)
     findings += soundness.unscored_findings(predictions, test)
     findings.append(soundness.subject_count(min(row["n_subjects"] for row in scores.values()), subject_ids))
     return Audit(worst_first(findings), scores)
+
+
+def _records_stand_in(predictions: pd.DataFrame) -> bool:
+    """A sweep on data without ids, such as UCI, repeats the record as the subject and clusters its neighbours."""
+    if not {"subject", "record", "cluster"} <= set(predictions.columns):
+        return False
+    subject, record = (predictions[name].astype("str") for name in ("subject", "record"))
+    return subject.equals(record) and 2 * predictions["cluster"].nunique() < subject.nunique()
 
 
 def _score_line(row: dict[str, Any]) -> str:

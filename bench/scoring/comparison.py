@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bench.errors import InputError
 from bench.scoring.bootstrap import Bootstrap
-from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides
+from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides, totals
 from bench.types import Array, Index
 
 
@@ -61,7 +61,7 @@ def cluster_errors(predictions: pd.DataFrame, target: str) -> ClusterErrors:
     hashes = pd.util.hash_pandas_object(identity, index=False).to_numpy()
     key, first, segment = np.unique(hashes, return_index=True, return_inverse=True)
     cluster = codes(predictions[cluster_column(predictions)])[rows]
-    return ClusterErrors(key, np.bincount(segment, error[rows]) / np.bincount(segment), cluster[first])
+    return ClusterErrors(key, totals(segment, error[rows]) / np.bincount(segment), cluster[first])
 
 
 def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paired:
@@ -72,7 +72,7 @@ def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paire
     if not len(a.key):
         return Paired(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, 0, 0)
     cluster = min(compact(a.cluster), compact(b.cluster), key=np.max)
-    total_a, total_b = np.bincount(cluster, a.error), np.bincount(cluster, b.error)
+    total_a, total_b = totals(cluster, a.error), totals(cluster, b.error)
     bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
     # Two runs of one model can differ in the last bits, and such a difference is no finding however consistent.
     gap = np.where(np.isclose(total_a, total_b, rtol=1e-12, atol=0), 0.0, total_a - total_b)

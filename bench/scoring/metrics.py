@@ -8,7 +8,7 @@ import pandas as pd
 from bench.errors import InputError
 from bench.scoring import standards
 from bench.scoring.bootstrap import Bootstrap
-from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, targets_in
+from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, targets_in, totals
 from bench.types import Array, Index
 
 
@@ -68,7 +68,7 @@ def _male(predictions: pd.DataFrame) -> Array:
 
 def _against_baseline(true: Array, predicted: Array, guess: Array, cluster: Index, seed: int) -> dict[str, float]:
     bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
-    errors, guess_errors = np.bincount(cluster, np.abs(predicted - true)), np.bincount(cluster, np.abs(guess - true))
+    errors, guess_errors = totals(cluster, np.abs(predicted - true)), totals(cluster, np.abs(guess - true))
     mae, mase = bootstrap.ratio(errors, bootstrap.sizes), bootstrap.ratio(errors, guess_errors)
     return {
         "mae": mae.value,
@@ -102,12 +102,12 @@ def _standards(
     row: dict[str, Any], true: Array, predicted: Array, subject: Index, male: Array, subject_ids: str, reference: str
 ) -> dict[str, Any]:
     error, sizes = predicted - true, np.bincount(subject)
-    within, subject_sd = standards.percent_within(error), _sd(np.bincount(subject, error) / sizes)
+    within, subject_sd = standards.percent_within(error), _sd(totals(subject, error) / sizes)
     verdicts = dict.fromkeys(("aami", "aami_criterion_2", "aami_cohort"), standards.NOT_ASSESSABLE)
     if subject_ids != "unknown" and standards.aami_assessable(row["n_subjects"], len(true)):
         verdicts["aami"] = standards.aami_criterion_1(row["me"], row["sd"])
         verdicts["aami_criterion_2"] = standards.aami_criterion_2(row["me"], subject_sd)
-        verdicts["aami_cohort"] = standards.aami_cohort(row["target"], true, np.bincount(subject, male) / sizes)
+        verdicts["aami_cohort"] = standards.aami_cohort(row["target"], true, totals(subject, male) / sizes)
     if reference == "arterial":
         verdicts["aami_criterion_2"] = verdicts["aami_cohort"] = standards.NOT_APPLICABLE
     return {

@@ -41,7 +41,7 @@ def roles(predictions: pd.DataFrame) -> dict[str, Mask]:
     named = [split_named(text) for text in written]
     if None in named:
         raise InputError(f"the split column holds {written[named.index(None)]!r}. Write train or test in every row.")
-    return {split: np.isin(named, [split])[code] for split in SPLITS}
+    return {split: np.array([name == split for name in named], bool)[code] for split in SPLITS}
 
 
 def sides(predictions: pd.DataFrame) -> tuple[Mask, Mask]:
@@ -51,16 +51,22 @@ def sides(predictions: pd.DataFrame) -> tuple[Mask, Mask]:
 
 
 def codes(values: pd.Series) -> Index:
-    """A number for each distinct value, whatever the order of the rows; -1 where it is missing."""
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        ranks = codes(pd.Series(values.cat.categories))
-        return np.append(ranks, -1)[values.cat.codes.to_numpy()]
-    return pd.factorize(values, sort=True)[0].astype(np.int64)
+    """A number for each distinct value; -1 where it is missing.
+
+    Values are ranked as text, so resamples depend neither on row order nor on whether the table went through a CSV.
+    """
+    code, distinct = pd.factorize(values)
+    return np.append(pd.factorize(distinct.astype("str"), sort=True)[0], -1)[code]
 
 
 def compact(code: Index) -> Index:
     """Renumber codes from 0 with no gaps, in the same order. Missing values (-1) become one group."""
     return (np.cumsum(np.bincount(code + 1) > 0) - 1)[code + 1]
+
+
+def totals(group: Index, values: Array, groups: int = 0) -> Array:
+    """The sum of `values` in each group, for at least `groups` groups."""
+    return np.bincount(group, values, groups).astype(np.float64, copy=False)
 
 
 def cluster_column(predictions: pd.DataFrame) -> str | None:
@@ -84,7 +90,7 @@ def baseline(predictions: pd.DataFrame, target: str, train: Mask, test: Mask) ->
 
     def by_fold(rows: Mask) -> tuple[Array, Index]:
         rows = rows & np.isfinite(true)
-        return np.bincount(fold[rows], true[rows], fold.max() + 1), np.bincount(fold[rows], minlength=fold.max() + 1)
+        return totals(fold[rows], true[rows], fold.max() + 1), np.bincount(fold[rows], minlength=fold.max() + 1)
 
     total, count = by_fold(train)
     if count.any():

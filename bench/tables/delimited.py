@@ -8,7 +8,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from bench.errors import InputError
@@ -84,14 +84,9 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 def _checked_rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """A quote that is never closed swallows the rows below it. An empty line added at the end shows that."""
-
-    def with_end() -> Iterator[str]:
-        yield from lines
-        yield "\n"
-
     number, row = 0, []
     try:
-        for row in _rows(with_end(), separator):
+        for row in _rows(chain(lines, ["\n"]), separator):
             number += 1
             yield row
     except csv.Error as error:

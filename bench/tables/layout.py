@@ -1,7 +1,9 @@
 """Find the table in a grid: its header, its data rows, and what is neither."""
 
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from itertools import accumulate, zip_longest
 from pathlib import Path
 
@@ -24,7 +26,7 @@ _SUMMARY = re.compile(r"(?:grand )?(total|sum)s?:?|(?:mean|average|avg|median|sd
 
 def is_word(cell: str) -> bool:
     """Whether a cell is more than a number, a date or a mark for a missing value."""
-    return cell.lower() not in MISSING and not _VALUE.fullmatch(cell)
+    return cell.lower() not in MISSING and not _VALUE.fullmatch(unicodedata.normalize("NFKC", cell))
 
 
 def is_units(row: list[str]) -> bool:
@@ -113,7 +115,8 @@ def _repeats(row: list[str]) -> bool:
 
 
 def _stacked(upper: list[str], lower: list[str]) -> list[str]:
-    groups = accumulate(upper + [""] * (len(lower) - len(upper)), lambda left, cell: cell or left)
+    padded = upper + [""] * (len(lower) - len(upper))
+    groups: Iterator[str] = accumulate(padded, lambda left, cell: cell or left)
     return [f"{group} {name}".strip() for group, name in zip_longest(groups, lower, fillvalue="")]
 
 
@@ -150,7 +153,7 @@ def build(path: Path, grid: Grid, header: list[str], rows: Index, notes: list[st
     """The table of these rows. A column with neither a name nor a value is left out."""
     width = max(len(header), int(grid.extents[rows].max(initial=0)))
     limits.check_shape(path, len(rows), width)
-    columns = [(name, grid.down(column, rows)) for column, name in zip_longest(range(width), header, fillvalue="")]
+    columns = [(name, grid.down(column, rows)) for column, name in enumerate(header + [""] * (width - len(header)))]
     return Table(path, frame(columns, rows + 1), notes, named=bool(header), separator=grid.separator)
 
 

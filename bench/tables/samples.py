@@ -1,5 +1,6 @@
 """Find the samples in a signal file's grid. Position is time, so a blank sample is kept where it stands."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from bench.tables.table import Table
 from bench.types import Index
 
 MAX_CHANNELS = 16  # up to this many rows, each longer than this, are signals written across
+_SIGNALS = {name for signal in ("ppg", "ecg", "abp") for name in names.SPELLINGS[signal]}
 
 
 def find_samples(path: Path, grid: Grid, notes: list[str]) -> Table:
@@ -29,7 +31,16 @@ def find_samples(path: Path, grid: Grid, notes: list[str]) -> Table:
         return _from_rows(path, grid, long, notes)
     usual = np.median([words[row] for row in numeric[len(numeric) // 2 :]])
     start = next(row for row in numeric if words[row] <= usual)
-    return _from_columns(path, grid, filled[filled < start], filled[filled >= start], notes)
+    # Below a row that names a signal, a word is a spoiled sample, to be reported, and not a second header.
+    for row in (row for row in head if row < start and any(names.bare_key(cell) in _SIGNALS for cell in head[row])):
+        below = int(filled[filled > row][0])
+        if len(head[row]) == grid.extents[start] == len(head[below]) and re.search(r"\d\d", "".join(head[below])):
+            start = below
+            break
+    samples = filled[filled >= start]
+    if len(samples) > 1 and grid.row(samples[-1]) == ["```"]:  # copied with its Markdown fence
+        samples = samples[:-1]
+    return _from_columns(path, grid, filled[filled < start], samples, notes)
 
 
 def _from_columns(path: Path, grid: Grid, above: Index, samples: Index, notes: list[str]) -> Table:

@@ -106,6 +106,8 @@ def test_leaky_designs_are_found(table, arrange):
         (lambda table: table.drop(columns="subject"), {}),
         (lambda table: table.assign(subject=table.subject.mask(table.segment == 3)), {}),
         (lambda table: pd.concat([table, table.assign(fold=table.fold + 5)]), {}),
+        (lambda table: table.replace({"subject": {"s0": "007", "s1": "7"}}), {}),
+        (lambda table: table.assign(record=table.subject, cluster=table.fold), {}),
         (lambda table: table, {"subject_ids": "unknown"}),
     ],
 )

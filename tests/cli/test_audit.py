@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from bench.cli import main
+from bench.scoring.metrics import score
 from tests.scoring.simulated import cohort
 
 
@@ -78,6 +79,11 @@ def test_an_option_maps_any_other_header(audit, table):
     assert (
         audit(odd, "--column", "subject=proband", "--column", "sbp_pred=net")[1]["scores"] == audit(table)[1]["scores"]
     )
+
+
+def test_a_saved_table_gets_the_intervals_of_the_frame(audit, table):
+    table["subject"] = table.segment // 6
+    assert audit(table)[1]["scores"]["sbp"]["mae_lo"] == pytest.approx(score(table).mae_lo[0])
 
 
 def test_one_target_is_enough_even_unnamed(audit, table):

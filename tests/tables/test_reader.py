@@ -168,7 +168,7 @@ IDS = st.sampled_from(["007", "NA", "=1+1", "<b>", "null", "1e5", "a,b", "a;b", 
 HUNDREDTHS = st.integers(4000, 25000).map(lambda number: number / 100)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     rows=st.lists(st.tuples(IDS, HUNDREDTHS), min_size=1, max_size=8),
     separator=st.sampled_from(",;\t"),

@@ -35,13 +35,20 @@ def beside(before, separator):
         ("Device,X1\nfs,125\n\ntime,ppg\n" + beside("2024-01-31 12:00:00.5", ","), "ppg"),
         ("marker;ppg\n" + beside("rest", ";").replace(".", ",").replace("\n", "\n\n", 2), "ppg"),
         ("# t ppg\n" + beside("0.1", " ").replace(" \n", " nan\n"), "ppg"),
+        ("```\nppg\n" + joined("\n") + "\n```\n", "ppg"),
+        ("ppg\n" + joined("\n").replace("0.0", "０．０", 1), "ppg"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_samples_keep_their_values_and_their_places(saved, text, name):
     table = read_numbers(saved(text))
     assert table.named == bool(name)
     np.testing.assert_array_equal(table.numbers(name or "column 1"), WAVE)
+
+
+def test_a_spoiled_first_sample_is_reported_and_not_taken_for_the_header(saved):
+    with pytest.raises(InputError, match="row 2: 'about 20' is not a number"):
+        read_numbers(saved("ppg\nabout 20\n21\n22\n")).numbers("ppg")
 
 
 def test_one_very_long_row_is_read(saved):
