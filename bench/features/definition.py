@@ -12,9 +12,8 @@ A `Section` holds the features that are read from one view of a batch, and lends
 
 The function's name is the column, and the first line of its docstring is the meaning. The view is any function of an
 `Analysis`, runs once per batch, and is the place for a family's own preprocessing. If it returns a `BeatTable`,
-definitions give a value per beat and the segment gets the mean of their middle half;
- otherwise they give a value per segment. A
-definition need not guard against bad segments or division by zero: `catalogue.measure` turns both into NaN.
+definitions give a value per beat and the segment gets the mean of their middle half; otherwise they give a value
+per segment. A definition need not guard against bad segments or division by zero: `catalogue.measure` gives NaN.
 
 To add a family, write one module with its sections and list them in `catalogue.SECTIONS`. Use `Section.add` for a run
 of features that differ by a number. A quantity that is defined already is not defined again: name its column in the

@@ -17,7 +17,7 @@ from bench.features.groups import Group, load_group
 from bench.signals.inputs import as_samples, sampling_rate
 from bench.types import Array
 
-CHUNK_SAMPLES = 500_000  # enough to outweigh the Python around each kernel, few enough to stay in the CPU's cache
+CHUNK_SAMPLES = 256_000  # enough to outweigh the Python around each kernel, few enough to stay in the CPU's cache
 
 
 def extract(

@@ -14,7 +14,7 @@ def screen(analysis: Analysis) -> pd.DataFrame:
     """A row per segment.
 
     `sbp` and `dbp` (mmHg) are the given labels, else the mean arterial peak and foot, else NaN. `rejected` is "" or
-    the reason. `ppg_rate` and `ecg_rate` are in bpm, as is `rate_jump`, the fastest beat's rate less the mean rate (from
+    the reason. `ppg_rate` and `ecg_rate` are in bpm, as is `rate_jump`: the fastest beat's rate less the mean (from
     the ECG where there is one). `skewness` is the PPG's quality index. An absent channel rejects nothing.
     """
     sbp, dbp, arterial_fault = _labels(analysis)

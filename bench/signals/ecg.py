@@ -50,8 +50,9 @@ class EcgBeats(BeatTable):
 def ecg_beats(signals: Array, fs: float, prefiltered: bool = False) -> EcgBeats:
     """Find every heartbeat of a batch whose dropouts are bridged."""
     raw, fs = filters.to_working_rate(signals, fs)
-    wave = raw if prefiltered else filters.butterworth(raw, fs, 0.5, 40.0)
-    energy = filters.smooth(np.abs(filters.butterworth(filters.despike(raw), fs, 7.0, 25.0)), fs, 0.06)
+    medians = filters.median_of_three(raw)
+    wave = raw if prefiltered else filters.butterworth(filters.remove_spikes(raw, medians), fs, 0.5, 40.0)
+    energy = filters.smooth(np.abs(filters.butterworth(medians, fs, 7.0, 25.0)), fs, 0.06)
     bounds, centres = find_complexes(energy, fs)
     upright, points = find_points(wave, bounds, centres, filters.triangle(0.028 * fs), fs)
     segment = np.repeat(np.arange(len(wave)), np.diff(bounds))

@@ -50,7 +50,7 @@ def _pulses(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
 def _heartbeats(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ecg_beats(stretch, fs)
     alike = _nearby(quality.complex_likeness(beats))
-    return beats, alike > np.where(quality.buried(beats), 0.95, 0.7)
+    return beats, alike > quality.needed_likeness(beats)
 
 
 def _nearby(values: Array) -> Array:

@@ -38,7 +38,7 @@ def runs(mask: np.ndarray) -> np.ndarray:
 
 
 def to_working_rate(signals: Array, fs: float) -> tuple[Array, float]:
-    """The signals less their means, and their new rate: the working rate, or within 0.1% of it. Gapped rows become 0."""
+    """The signals less their means, and their new rate, within 0.1% of the working rate. Gapped rows become 0."""
     if signals.shape[1] < max(fs / 2, 2):  # too short for a beat, and for the filters
         return np.zeros((len(signals), int(WORKING_RATE_HZ))), WORKING_RATE_HZ
     centred = signals - signals.mean(axis=1, keepdims=True)
@@ -149,11 +149,23 @@ def _convolve_rows(signals: Array, taps: Array) -> Array:
 
 
 @kernel
-def despike(signals: Array) -> Array:
-    """The running median of three samples, which takes out pacemaker spikes."""
+def median_of_three(signals: Array) -> Array:
+    """The running median of three samples."""
     result = np.empty(signals.shape)
     for row in range(len(signals)):
         x, out = extend(signals[row], np.int64(1), 1.0), result[row]
         for i in range(len(out)):
             out[i] = max(min(x[i], x[i + 1]), min(max(x[i], x[i + 1]), x[i + 2]))
+    return result
+
+
+@kernel
+def remove_spikes(signals: Array, medians: Array) -> Array:
+    """Take out pacemaker spikes: single samples that stand far above all that their running median does nearby."""
+    result = signals.copy()
+    for row in range(len(signals)):
+        x, before, median, after = result[row, 3:], medians[row], medians[row, 3:], medians[row, 6:]
+        for i in range(len(after)):
+            nearby = max(abs(median[i] - before[i]), abs(median[i] - after[i]))
+            x[i] = median[i] if abs(x[i] - median[i]) > 3 * nearby else x[i]
     return result

@@ -21,9 +21,7 @@ def sampling_rate(fs: Any) -> float:
     except (TypeError, ValueError):
         rate = math.nan
     if not LOWEST_RATE_HZ <= rate < math.inf:
-        raise InputError(
-            f"fs={fs!r} is not a usable sampling rate. Pass samples per second, {LOWEST_RATE_HZ:g} or more, as in fs=125."
-        )
+        raise InputError(f"fs={fs!r} is not a sampling rate. Pass it in Hz, {LOWEST_RATE_HZ:g} or more, as in fs=125.")
     return rate
 
 

@@ -53,7 +53,7 @@ def highest_turn(x: Array, lo: int, hi: int, sign: float) -> int:
 
 @kernel
 def vertex(x: Array, i: int) -> float:
-    """The turning point at sample `i`, refined by a parabola through its neighbours. NaN for the -1 of a failed search."""
+    """The turning point at sample `i`, refined by a parabola through its neighbours. NaN if `i` is -1."""
     if i < 0:
         return np.nan
     if i == 0 or i >= len(x) - 1 or (x[i] - x[i - 1]) * (x[i + 1] - x[i]) >= 0:

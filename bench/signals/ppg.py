@@ -94,11 +94,11 @@ class Beats(BeatTable):
 
     def systolic_width(self, share: float) -> Array:
         """Seconds from where the rising contour passes `share` of its height to the peak."""
-        return self.peak - self._passes(share, self.onset)
+        return self.peak - self._passes(share, "onset")
 
     def diastolic_width(self, share: float) -> Array:
         """Seconds from the peak to where the contour falls below `share` of its height for the last time."""
-        return self._passes(share, self.offset) - self.peak
+        return self._passes(share, "offset") - self.peak
 
     @cached_property
     def kurtosis(self) -> Array:
@@ -106,10 +106,17 @@ class Beats(BeatTable):
         onset, offset = self.onset * self.fs, self.offset * self.fs
         return contour.kurtoses(self.waves.wave, self.segment, onset, offset, self._drift / self.fs)
 
-    def _passes(self, share: float, foot: Array) -> Array:
-        level = self._baseline(foot) + share * self.amplitude
-        wave, fs = self.waves.wave, self.fs
-        return contour.passages(wave, self.segment, foot * fs, self.peak * fs, level, self._drift / fs) / fs
+    def _passes(self, share: float, foot: str) -> Array:
+        if (share, foot) not in self._passages:
+            start, fs = getattr(self, foot), self.fs
+            level = self._baseline(start) + share * self.amplitude
+            at = contour.passages(self.waves.wave, self.segment, start * fs, self.peak * fs, level, self._drift / fs)
+            self._passages[share, foot] = at / fs
+        return self._passages[share, foot]
+
+    @cached_property
+    def _passages(self) -> dict[tuple[float, str], Array]:
+        return {}
 
     def _baseline(self, times: Array) -> Array:
         return self._foot + self._drift * (times - self.onset)

@@ -6,7 +6,6 @@ from bench.signals.kernels import (
     crossing,
     dominant_peaks,
     first_turn,
-    highest,
     highest_turn,
     is_turn,
     kernel,
@@ -59,11 +58,20 @@ def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
 
 
 @kernel
-def e_wave(apg: Array, rise: int, b: int, end: int, period: float, fs: float) -> int:
-    """The wave of the second derivative that ends systole: the tallest, weighted by how near it is to the usual time."""
+def systolic_peak(wave: Array, vpg: Array, rise: int, end: int) -> int:
+    """The highest crest before the wave falls in earnest: so a late systolic one, but no diastolic one."""
+    fall = rise
+    while fall < end and vpg[fall] > -0.2 * vpg[rise]:
+        fall += 1
+    return highest_turn(wave, rise, min(fall + 1, end), 1.0)
+
+
+@kernel
+def e_wave(apg: Array, rise: int, b: int, peak: int, end: int, period: float, fs: float) -> int:
+    """The wave of the second derivative that ends systole: the tallest, weighted towards the usual time."""
     usual = min(0.14 + 0.16 * period / fs, 0.30) * fs
     best, best_score = -1, 0.0
-    for i in range(b + 1, min(end, rise + int(0.5 * fs))):
+    for i in range(max(b, peak) + 1, min(end, rise + int(0.5 * fs))):
         if is_turn(apg, i, 1.0):
             score = (apg[i] - 0.15 * apg[b]) * np.exp(-0.5 * ((i - rise - usual) / (0.3 * usual)) ** 2)
             if best < 0 or score > best_score:
@@ -93,8 +101,6 @@ def diastolic_points(vpg: Array, apg: Array, peak: int, e: int, end: int, point:
     point[MIN_SLOPE] = vertex(vpg, highest_turn(vpg, peak + 1, e + 1, -1.0))
     rebound = first_turn(vpg, e, end if f < 0 else f + 1, 1.0)
     point[SLOPE_REBOUND] = point[F] if rebound < 0 else vertex(vpg, rebound)
-    if e <= peak:
-        return
     point[NOTCH], point[DIASTOLIC_PEAK] = point[E] + 0.4 * (point[SLOPE_REBOUND] - point[E]), point[F]
     if rebound >= 0 and vpg[rebound] > 0:
         for i in range(rebound - 1, peak, -1):
@@ -114,13 +120,13 @@ def beat_points(
     """Place the points of the beat that rises at `rise` and lasts until `end`."""
     point[MAX_SLOPE] = vertex(vpg, rise)
     point[A] = vertex(apg, highest_turn(apg, rise - int(0.15 * fs), rise + 1, 1.0))
-    peak = highest_turn(wave, rise, min(end, rise + int(0.35 * fs)), 1.0)
+    peak = systolic_peak(wave, vpg, rise, min(end, rise + int(0.4 * fs)))
     point[PEAK] = vertex(wave, peak)
     b = first_turn(apg, rise, end, -1.0)
     point[B] = vertex(apg, b)
     if b < 0 or peak < 0:
         return
-    e = e_wave(apg, rise, b, end, period, fs)
+    e = e_wave(apg, rise, b, peak, end, period, fs)
     if e < 0:
         return
     point[E] = vertex(apg, e)

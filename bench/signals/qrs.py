@@ -90,7 +90,7 @@ def qrs_edge(beat: Array, r: int, step: int) -> int:
 
 @kernel
 def place_qrs(x: Array, centres: Index, fs: float, points: Array) -> Array:
-    """Fill in Q, R, S, the apex and the baseline of one upright segment. Returns the wave with its complexes cut out."""
+    """Fill in Q, R, S, the apex and the baseline of an upright segment. Returns it with its complexes cut out."""
     for k in range(len(centres)):
         top, up = deflection(x, centres[k], fs, 1.0)
         bottom, down = deflection(x, centres[k], fs, -1.0)

@@ -18,7 +18,6 @@ Reasons = NDArray[np.str_]
 
 FLAT_S = 0.8
 PULSE_LIKENESS = 0.87  # between the peaks of filtered noise, the median is about 0.65
-COMPLEX_LIKENESS = 0.8
 FEW_BEATS = 6
 
 
@@ -48,7 +47,7 @@ def ecg_faults(signals: Array, fs: float, beats: EcgBeats) -> Reasons:
             "gap in the ECG": np.isnan(flat),
             "flat ECG": flat >= min(2 * fs, signals.shape[1]),
             "no whole beat in the ECG": beats.count(beats.interval) < 1,
-            "noisy ECG": ~(beats.quantile(complex_likeness(beats), 0.5) > COMPLEX_LIKENESS) | buried(beats),
+            "noisy ECG": ~(beats.quantile(complex_likeness(beats), 0.5) > needed_likeness(beats)),
             "beats missing from the ECG": _pauses(beats, beats.r, signals.shape[1] / fs),
             "impossible heart rate": _impossible_rate(beats, beats.interval),
         }
@@ -92,12 +91,12 @@ def hiss(beats: Beats, alike: Array) -> Mask:
     return doubtful
 
 
-def buried(beats: EcgBeats) -> Mask:
-    """Per segment, whether the QRS complexes rise little more above the quiet stretches than the peaks of noise do."""
+def needed_likeness(beats: EcgBeats) -> Array:
+    """Per segment, how alike its complexes must be: more so if they stand out no more than the peaks of noise do."""
     sparse = beats.energy[:, ::8]
     quartile = sparse.shape[1] // 4
     quiet = np.partition(sparse, quartile, axis=1)[:, quartile]
-    return beats.quantile(beats.at(beats.energy, beats.apex), 0.5) < 3.2 * quiet
+    return np.where(beats.quantile(beats.at(beats.energy, beats.apex), 0.5) < 3.5 * quiet, 0.92, 0.75)
 
 
 def skewness(signals: Array) -> Array:
