@@ -14,7 +14,7 @@
     - The thesis's split is already by subject, so both of our columns are honest; they differ only in the test rows.
     - PPG onsets are found from the PPG alone. The thesis uses the arterial wave for them.
     - Features are selected with the untuned model and the model is then tuned. The thesis tunes first.
-    - The validation set is one inner split of the training rows, not exactly 20% of the subjects.
+    - On PulseDB our 500 subjects are drawn from all the files present, not from VitalDB's training subset alone. On UCI we take 2 windows of each record.
     - The forest draws 70% of the rows for each tree.
     - The quick budget has 3 trials of 50 to 60 trees on sqrt or log2 of the features, 4 feature counts and 3 folds. The thesis has 100 trials of up to 1,000 trees, and tries every count.
 
@@ -59,7 +59,7 @@
   departures: &chowdhury2020
     - The paper's list of recordings is not published. We keep the best 222 by skewness, which need not come from its 126 subjects.
     - The paper does not say which rows each table scores. We score the untuned model by 10-fold cross-validation and the tuned one on a 15% hold-out of recordings.
-    - ReliefF keeps 11 features, the paper's count for SBP, and sees only the training rows.
+    - ReliefF sees only the training rows. It keeps 11 features, the paper's count for SBP; with the full budget, validation chooses the count.
     - The paper names neither its kernel nor its search space. We start from Matérn 5/2 and search five kernels, the noise level and a length scale per feature, by MAE where the paper uses MSE.
     - The quick budget has 10 tuning steps and one Gaussian process. The paper has 30 steps and compares 19 regressors and three selectors.
 
@@ -84,12 +84,12 @@
   departures:
     - We run on UCI, which is drawn from MIMIC-II. The paper's RMSE and R² imply labels with an SD of only about 6/3 mmHg, so its cohort is far narrower and its errors are not comparable in mmHg.
     - Printed formulas that have lost their absolute-value bars, and thresholds that are not given, take their standard definitions.
-    - Above 3,000 training rows, kernel models use a Nystroem approximation, which memorises less than the exact model.
+    - Above 3,000 training rows, kernel models use a Nystroem approximation, which memorises less than the exact model, and a Gaussian process fits its kernel's parameters on 400 rows. The full budget raises these to 12,000 and 2,000.
     - Robust regression uses the Huber loss.
-    - The quick budget has 5 folds and one of the three Gaussian processes. The paper mentions both 5 and 10 folds.
+    - The quick budget has 5 folds. The paper mentions both 5 and 10.
 
 - paper: applsci2023
-  source: Section 7, Table 5
+  source: Abstract (Table 5 has 4.70 and 2.01)
   what: Stepwise linear regression, 21 features, two MIMIC-II patients pooled, leave one window out
   metric: mae
   sbp: 4.7
@@ -104,18 +104,28 @@
     - The paper's CNN has no result. Ours is a small 1-D network on waveforms, and runs only with the full budget.
 
 - paper: yang2020
-  source: Table 5 (SBP by SVR; DBP by the network, where SVR has 5.22)
-  what: Complexity features of ECG and PPG, 14 volunteers pooled, 70/30 split
+  source: Table 5
+  what: SVR on complexity features of ECG and PPG, 14 volunteers pooled, 70/30 split
   metric: mae
   sbp: 7.33
-  dbp: 5.15
+  dbp: 5.22
   theirs: {features: yang2020, model: svr, regime: holdout_segments, selection: none, peek: false}
   honest: {features: yang2020, model: svr, regime: inter, selection: none, peek: false}
   departures: &yang2020
     - The paper's 129 recordings of 14 volunteers are not public. We run on UCI, intensive-care patients with a much wider range of pressure.
     - The network has a fixed weight penalty and is trained by L-BFGS. The paper uses Bayesian regularisation.
     - Above 3,000 training rows, SVR uses a Nystroem approximation.
-    - The quick budget leaves SVR untuned, runs the subject-wise folds once instead of 20 times, and fits only LASSO to the ECG-only and PPG-only groups.
+    - The quick budget tunes SVR in 5 steps, and runs 5 subject-wise folds once. The paper repeats 3 and 5 folds 20 times; on UCI the folds are fixed blocks, so a repeat changes only the models' seeds.
+
+- paper: yang2020
+  source: Table 5
+  what: Network of 10 tanh units on ECG and PPG, 14 volunteers pooled, 70/30 split
+  metric: mae
+  sbp: 7.99
+  dbp: 5.15
+  theirs: {features: yang2020, model: mlp, regime: holdout_segments, selection: none, tuning: none, peek: false}
+  honest: {features: yang2020, model: mlp, regime: inter, selection: none, tuning: none, peek: false}
+  departures: *yang2020
 
 - paper: yang2020
   source: Table 9

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ CHANNELS = (1, 16, 32, 32)
 POSITIONS = 8  # kept after pooling: where in the beat a shape occurs is part of the signal
 
 
+@dataclass(eq=False, repr=False)
 class ConvolutionalNetwork(RegressorMixin, BaseEstimator):
     """Three strided convolutions and one dense layer, trained with Adam. Each row of `x` is one waveform.
 
@@ -23,25 +25,14 @@ class ConvolutionalNetwork(RegressorMixin, BaseEstimator):
     after `patience` epochs without a gain. The network is then trained again on all rows.
     """
 
-    def __init__(
-        self,
-        epochs: int = 30,
-        batch_size: int = 32,
-        dropout: float = 0.2,
-        hidden_units: int = 128,
-        learning_rate: float = 0.001,
-        patience: int = 5,
-        cv: list[Split] | None = None,
-        random_state: int | None = None,
-    ) -> None:
-        self.epochs = epochs
-        self.batch_size = batch_size
-        self.dropout = dropout
-        self.hidden_units = hidden_units
-        self.learning_rate = learning_rate
-        self.patience = patience
-        self.cv = cv
-        self.random_state = random_state
+    epochs: int = 30
+    batch_size: int = 32
+    dropout: float = 0.2
+    hidden_units: int = 128
+    learning_rate: float = 0.001
+    patience: int = 5
+    cv: list[Split] | None = None
+    random_state: int | None = None
 
     def fit(self, x: Array, y: Array) -> Self:
         self.offset_, self.scale_ = y.mean(), y.std() or 1.0

@@ -1,6 +1,7 @@
 """Kernel models whose cost stays bounded: exact on small cohorts, a Nystroem approximation above `max_rows`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -28,31 +29,21 @@ COVARIANCES: dict[str, Callable[..., Kernel]] = {
 }
 
 
+@dataclass(eq=False, repr=False)
 class SupportVectors(RegressorMixin, BaseEstimator):
     """Support vector regression with a `linear`, `poly` or `rbf` kernel. `C` and `epsilon` are in mmHg.
 
     `gamma` is a number, `scale` or `auto`, as in scikit-learn. The linear kernel is never approximated.
     """
 
-    def __init__(
-        self,
-        kernel: str = "rbf",
-        C: float = 10.0,
-        epsilon: float = 1.0,
-        gamma: float | str = "scale",
-        degree: int = 2,
-        max_rows: int = 3000,
-        landmarks: int = 600,
-        random_state: int | None = None,
-    ) -> None:
-        self.kernel = kernel
-        self.C = C
-        self.epsilon = epsilon
-        self.gamma = gamma
-        self.degree = degree
-        self.max_rows = max_rows
-        self.landmarks = landmarks
-        self.random_state = random_state
+    kernel: str = "rbf"
+    C: float = 10.0
+    epsilon: float = 1.0
+    gamma: float | str = "scale"
+    degree: int = 2
+    max_rows: int = 3000
+    landmarks: int = 600
+    random_state: int | None = None
 
     def fit(self, x: Array, y: Array) -> Self:
         named: dict[Any, float] = {"scale": 1 / (x.shape[1] * (x.var() or 1.0)), "auto": 1 / x.shape[1]}
@@ -75,6 +66,7 @@ class SupportVectors(RegressorMixin, BaseEstimator):
         return self.model_.predict(x) + self.offset_
 
 
+@dataclass(eq=False, repr=False)
 class GaussianProcess(RegressorMixin, BaseEstimator):
     """The posterior mean of a Gaussian process with a constant prior mean and one of `COVARIANCES`.
 
@@ -83,23 +75,13 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     the rational quadratic.
     """
 
-    def __init__(
-        self,
-        kernel: str = "matern52",
-        noise: float | None = None,
-        ard: bool = False,
-        search_rows: int = 400,
-        max_rows: int = 3000,
-        landmarks: int = 1000,
-        random_state: int | None = None,
-    ) -> None:
-        self.kernel = kernel
-        self.noise = noise
-        self.ard = ard
-        self.search_rows = search_rows
-        self.max_rows = max_rows
-        self.landmarks = landmarks
-        self.random_state = random_state
+    kernel: str = "matern52"
+    noise: float | None = None
+    ard: bool = False
+    search_rows: int = 400
+    max_rows: int = 3000
+    landmarks: int = 1000
+    random_state: int | None = None
 
     def fit(self, x: Array, y: Array) -> Self:
         shuffled = np.random.default_rng(self.random_state).permutation(len(x))

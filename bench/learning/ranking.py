@@ -1,6 +1,7 @@
 """Selectors that rank the features, then keep as many of the best as validation favours."""
 
 from abc import abstractmethod
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ MAX_REFERENCES = 1000
 MAX_INFORMATION_ROWS = 2000
 
 
+@dataclass(eq=False, repr=False)
 class Ranking(Selector):
     """Keeps the `count` best features. With `count=None`, it keeps the number with the lowest validation RMSE.
 
@@ -26,21 +28,12 @@ class Ranking(Selector):
     the validation rows would make `curve_` too good. An empty `estimator` is filled with the cell's model.
     """
 
-    def __init__(
-        self,
-        estimator: Any = None,
-        count: int | None = None,
-        steps: int | None = 8,
-        folds: int | None = None,
-        cv: list[Split] | None = None,
-        random_state: int | None = None,
-    ) -> None:
-        self.estimator = estimator
-        self.count = count
-        self.steps = steps
-        self.folds = folds
-        self.cv = cv
-        self.random_state = random_state
+    estimator: Any = None
+    count: int | None = None
+    steps: int | None = 8
+    folds: int | None = None
+    cv: list[Split] | None = None
+    random_state: int | None = None
 
     @abstractmethod
     def rank(self, x: Array, y: Array, rows: Index) -> Index:
@@ -74,24 +67,14 @@ class Ranking(Selector):
         return np.random.default_rng(self.random_state).permutation(rows)[:most]
 
 
+@dataclass(eq=False, repr=False)
 class ShapElimination(Ranking):
     """Of each pair correlated above `max_correlation`, drops the one with less mutual information with the label.
 
     The rest are ranked by their mean absolute SHAP value in `estimator`.
     """
 
-    def __init__(
-        self,
-        estimator: Any = None,
-        max_correlation: float = 0.9,
-        count: int | None = None,
-        steps: int | None = 8,
-        folds: int | None = None,
-        cv: list[Split] | None = None,
-        random_state: int | None = None,
-    ) -> None:
-        super().__init__(estimator, count, steps, folds, cv, random_state)
-        self.max_correlation = max_correlation
+    max_correlation: float = 0.9
 
     def rank(self, x: Array, y: Array, rows: Index) -> Index:
         sample = self._sample(rows, MAX_INFORMATION_ROWS)
@@ -107,21 +90,11 @@ class ShapElimination(Ranking):
         return kept[_best_first(np.abs(values).mean(axis=0), z[rows])]
 
 
+@dataclass(eq=False, repr=False)
 class ReliefF(Ranking):
     """Ranks by how much a feature differs between near neighbours whose labels differ. It can find interactions."""
 
-    def __init__(
-        self,
-        estimator: Any = None,
-        neighbours: int = 10,
-        count: int | None = None,
-        steps: int | None = 8,
-        folds: int | None = None,
-        cv: list[Split] | None = None,
-        random_state: int | None = None,
-    ) -> None:
-        super().__init__(estimator, count, steps, folds, cv, random_state)
-        self.neighbours = neighbours
+    neighbours: int = 10
 
     def rank(self, x: Array, y: Array, rows: Index) -> Index:
         references = self._sample(np.arange(len(rows)), MAX_REFERENCES)

@@ -25,7 +25,8 @@ Space = dict[str, Any]
 class Tuner:
     """Minimises the MAE on the first `folds` inner splits (None: all) with a seeded TPE sampler.
 
-    `spaces` maps an estimator's class name to a space that replaces the model's own: a paper's, for instance.
+    The first trial takes the model's own settings wherever the space holds them, so a small budget starts somewhere
+    sound. `spaces` maps an estimator's class name to a space that replaces the model's own, such as a paper's.
     """
 
     trials: int = 20
@@ -46,6 +47,8 @@ class Tuner:
         rows = []
         with _study(seed, self.trials) as study:
             distributions = {parameter: _distribution(parameter, values) for parameter, values in space.items()}
+            own = estimator.get_params()
+            study.enqueue_trial({key: own[key] for key in space if key in own and _holds(space[key], own[key])})
             for number in range(self.trials):
                 trial = study.ask(distributions)
                 errors = held_out_errors(_with(estimator, trial.params), x, y, inner(), self.folds)
@@ -82,6 +85,12 @@ def _distribution(parameter: str, values: Any) -> Any:
             f"The search space for '{parameter}' is {values}, which cannot be sampled ({error}). "
             "Give a list of choices, or {low: ..., high: ..., log: true or false}."
         ) from error
+
+
+def _holds(values: Any, value: Any) -> bool:
+    if isinstance(values, list):
+        return value in values
+    return isinstance(value, int | float) and values["low"] <= value <= values["high"]
 
 
 def _with(estimator: Any, parameters: dict[str, Any]) -> Any:

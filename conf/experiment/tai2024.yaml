@@ -21,11 +21,16 @@ grids:
     features: [ppg, all]
     model: [svr]
     set: [*sbp, *dbp, *jump, *subjects, *segments, *folds, *trials]
-  - <<: *forest
-    features: [all, ppg_demo]
+  - &selected
+    <<: *forest
+    dataset: [[pulsedb, sim_pulsedb]]
+    features: [all]
     selection: [tai2024]
     set: [*sbp, *dbp, *jump, *subjects, *segments, *folds, *trials, *trees, *draws,
           &steps selection.selector.steps=4, explain=true]
+  - <<: *selected
+    dataset: [[ppgbp, sim_ppgbp]]
+    features: [ppg_demo]
   # UCI needs many records for its gaps, so it keeps them and gives up windows to come near the thesis's 5,000 rows.
   - &uci
     <<: *forest

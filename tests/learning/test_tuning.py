@@ -25,6 +25,10 @@ def test_trials_hold_scikit_learns_validation_error_and_the_best_one_is_fitted()
     assert best["mae"] == pytest.approx(np.abs(predictions - y).mean())
 
 
+def test_the_first_trial_is_the_models_own_setting():
+    assert fit(replace(RIDGE, estimator=Ridge(alpha=42.0)), *planted(30)).trials["alpha"][0] == 42
+
+
 def test_the_seed_decides_the_trials():
     first, again, other = (fit(replace(RIDGE, seed=seed), *planted(60)).trials for seed in (0, 0, 1))
     pd.testing.assert_frame_equal(first, again)
