@@ -22,7 +22,8 @@ def run(args: argparse.Namespace) -> int:
     from bench.tracking.store import Store
 
     store = Store.open(chosen_out_dir(args), create=False)
-    view = ui.save_view(store)
+    with store.guarded():
+        view = ui.save_view(store)
     if view.simulated:
         _tell("The store has only runs on SIMULATED data, so the link shows those.")
     if not view.honest:
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     _tell("Starting MLflow. Ctrl-C stops it.")
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), ui.serving(store.uri, port) as server:
+    with suppress(KeyboardInterrupt), ui.serving(store, port) as server:
         print(view.link(f"http://{ui.HOST}:{port}"), flush=True)
         raise InputError(f"MLflow stopped by itself with status {server.wait()}. Run `bpbench ui` again.")
     return 0

@@ -139,17 +139,18 @@ def beeswarm(title: str, subtitle: str, kind: str, shap: pd.DataFrame) -> Canvas
     """The most important features of one target's `shap` table, a dot per held-out row."""
     shap = shap[np.isfinite(shap["shap"])]
     strongest = shap["shap"].abs().groupby(shap["feature"], observed=True).mean().nlargest(SWARM_FEATURES).index
-    left, pitch = 150, 22
+    left, pitch = 170, 22
     bottom = TOP + pitch * len(strongest)
     canvas = _frame(title, subtitle, kind, bottom + AXIS_HEIGHT + 20)
     shown = shap[shap["feature"].isin(strongest)]
     x = Scale.around(np.r_[shown["shap"], 0], left, RIGHT)
     canvas.x_axis(x, TOP, bottom, "Effect on the prediction (mmHg)")
+    canvas.line(x(0), TOP, x(0), bottom, MUTED)
     for row, feature in enumerate(strongest):
         points = shown[shown["feature"] == feature].sort_values("shap")
         points = points.iloc[np.linspace(0, len(points) - 1, min(len(points), SWARM_POINTS)).round().astype(int)]
         middle = TOP + pitch * (row + 0.5)
-        canvas.text(left - 6, middle + 4, shorten(str(feature), 24), 11, INK, "end")
+        canvas.text(left - 6, middle + 4, shorten(str(feature), 29), 11, INK, "end")
         across = x.each(points["shap"].to_numpy(float))
         down = middle + _swarm(across, pitch / 2 - 3)
         shades = np.clip(np.floor(points["value"].to_numpy(float) * len(LOW_TO_HIGH)), 0, len(LOW_TO_HIGH) - 1)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
 import pandas as pd
 
 from bench.records import Run
@@ -14,6 +13,7 @@ from bench.report.figures import explanation_plots
 from bench.report.finding import Finding
 from bench.report.grouping import KIND_ORDER, by_error, group, method
 from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
+from bench.report.stability import fold_importance, rank_agreement
 from bench.report.svg import Canvas
 from bench.report.table import Cell, Table, count, figure
 
@@ -42,19 +42,6 @@ def explanations(finding: Finding) -> list[Explanation]:
     return result
 
 
-def fold_importance(importance: pd.DataFrame, target: str) -> pd.DataFrame:
-    """Features by folds, most important first. A feature that a fold did not select counts as zero there."""
-    rows = importance[importance["target"] == target]
-    wide = rows.pivot_table("mean_abs_shap", "feature", "fold", observed=True).fillna(0.0)
-    return wide.loc[wide.mean(axis=1).sort_values(ascending=False, kind="stable").index]
-
-
-def rank_agreement(importances: pd.DataFrame) -> float:
-    """The mean Spearman correlation over all pairs of columns."""
-    pairs = importances.rank().corr().to_numpy()[np.triu_indices(importances.shape[1], 1)]
-    return float(pairs[np.isfinite(pairs)].mean()) if np.isfinite(pairs).any() else math.nan
-
-
 def _having(runs: list[Run], name: str) -> Iterator[tuple[Run, pd.DataFrame]]:
     for run in runs:
         if (table := run.table(name)) is not None and not table.empty:
@@ -65,14 +52,13 @@ def _shap(finding: Finding, run: Run, importance: pd.DataFrame) -> Explanation:
     cohort, record = finding.cohort, run.record
     twins = [other for other in cohort.ladders[method(record)] if cohort.twin(other) is run]
     leaky = next(_having(sorted(twins, key=lambda other: other.record.peek), "importance"), None)
-    signals = explanation_plots(record, "importance", importance)
-    signals += explanation_plots(leaky[0].record, "importance", leaky[1]) if leaky else []
+    plots = [explanation_plots(record, "shap", run.table("shap")), explanation_plots(record, "importance", importance)]
+    plots += [explanation_plots(leaky[0].record, "importance", leaky[1])] if leaky else []
     tables = [
         _ranking_table(cohort.title, target, run, importance, leaky)
         for target in PRESSURES
         if (importance["target"] == target).any()
     ]
-    plots = [explanation_plots(record, "shap", run.table("shap")), signals]
     return Explanation(f"SHAP for {method_label(record)}", [row for row in plots if row], tables)
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from bench.records import Record
 from bench.report import charts
-from bench.report.labels import PRESSURES, baseline_label, both, kind, mark, method_label
+from bench.report.labels import PRESSURES, baseline_label, both, kind, mark, method_label, number
+from bench.report.stability import fold_importance, rank_agreement
 from bench.report.svg import COLOURS, MUTED, Canvas, sheet
 
 VERDICTS = {
@@ -38,7 +39,8 @@ def run_figures(record: Record, tables: Mapping[str, pd.DataFrame]) -> dict[str,
         lines.append(("SIMULATED DATA: this says nothing about real people.", COLOURS["simulated"]))
     errors = f"Mean absolute error {both(record)} mmHg. {baseline_label(record)}: {both(record, 'baseline_mae')}."
     lines.append((errors, MUTED))
-    return {name: sheet(title, lines, [row]).encode() for name, row in sheets.items() if row}
+    extra = {"importance_by_signal.svg": _stability(tables.get("importance"))}
+    return {name: sheet(title, lines + extra.get(name, []), [row]).encode() for name, row in sheets.items() if row}
 
 
 def agreement_plots(
@@ -60,3 +62,10 @@ def explanation_plots(record: Record, name: str, table: pd.DataFrame | None) -> 
     _, title, draw = EXPLANATIONS[name]
     by_target = ((pressure, table[table["target"] == target]) for target, pressure in PRESSURES.items())
     return [draw(f"{pressure}: {title}", mark(record), kind(record), rows) for pressure, rows in by_target if len(rows)]
+
+
+def _stability(importance: pd.DataFrame | None) -> list[tuple[str, str]]:
+    if importance is None or importance.empty:
+        return []
+    agreements = " / ".join(number(rank_agreement(fold_importance(importance, target))) for target in PRESSURES)
+    return [(f"Folds agree on the order of features with a mean rank correlation of {agreements}.", MUTED)]

@@ -219,10 +219,13 @@ def _control(cohort: Cohort, pairs: list[Run], honest_runs: list[Run], target: s
     if not controls or not honest_runs or not (honest := cohort.twin(leaky := _best(controls))):
         return ""
     best = honest_runs[0]
-    start = f"With no pulse at all, {leaky.record.model} on demographics alone scores {_error(leaky, target)} mmHg"
-    start += " under the leaky split"
-    end = f"On new people it scores {_error(honest, target)}."
+    leaked = (
+        f"With no pulse at all, {leaky.record.model} on demographics alone scores {_error(leaky, target)} mmHg "
+        "under the leaky split"
+    )
     if score(leaky.record, target) < score(best.record, target, "mae_lo"):
-        reason = "A few facts about a person are enough to recognise them and recall their pressure."
-        return f"{start}, better than any honest model (the best is {_error(best, target)}). {end} {reason}"
-    return f"{start}, where the best honest model scores {_error(best, target)}. {end}"
+        return (
+            f"{leaked}, better than any honest model (the best is {_error(best, target)}). A few facts are enough to "
+            f"recognise a person and recall their pressure. On new people it scores {_error(honest, target)}."
+        )
+    return f"{leaked} and {_error(honest, target)} on new people. The best honest model scores {_error(best, target)}."

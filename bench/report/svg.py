@@ -152,7 +152,9 @@ def sheet(title: str, lines: Sequence[tuple[str, str]], rows: Sequence[Sequence[
 
 
 def shorten(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
+    """Cut from the middle, since long names tend to differ at their ends."""
+    tail = length // 3
+    return text if len(text) <= length else f"{text[: length - tail - 1]}…{text[-tail:]}"
 
 
 def _tick(value: float) -> str:

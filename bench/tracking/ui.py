@@ -85,21 +85,19 @@ def save_view(store: Store) -> View:
 def choose_port(wanted: int | None) -> int:
     """The port that was asked for; without one, the default or, if that is taken, any free port."""
     for port in (DEFAULT_PORT, 0) if wanted is None else (wanted,):
-        with socket.socket() as probe, suppress(OSError, OverflowError):
-            probe.bind((HOST, port))
+        with suppress(OSError, OverflowError), socket.create_server((HOST, port)) as probe:
             return probe.getsockname()[1]
     raise InputError(f"Port {wanted} cannot be used. Name another with --port, or leave it out to get a free one.")
 
 
 @contextmanager
-def serving(uri: str, port: int) -> Iterator[subprocess.Popen[bytes]]:
+def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
     """Run an MLflow server on a store, from the moment it answers until the block ends."""
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri, "--no-serve-artifacts"]
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri, "--no-serve-artifacts"]
+    command += ["--default-artifact-root", str(store.out_dir / "artifacts")]  # or it makes ./mlruns
     command += ["--host", HOST, "--port", str(port), "--workers", "1"]
-    # MLflow makes folders in its working directory, so it gets one that is thrown away.
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as log:
-        environment = os.environ | SERVER_ENVIRONMENT
-        server = subprocess.Popen(command, cwd=scratch, env=environment, stdout=log, stderr=log)
+    with tempfile.TemporaryFile() as log:
+        server = subprocess.Popen(command, env=os.environ | SERVER_ENVIRONMENT, stdout=log, stderr=log)
         try:
             deadline = time.monotonic() + START_SECONDS
             while not _answers(port):

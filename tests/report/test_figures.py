@@ -7,8 +7,8 @@ import pytest
 
 from bench.report import charts
 from bench.report.breakdown import breakdown
-from bench.report.explanations import fold_importance, rank_agreement
 from bench.report.figures import run_figures
+from bench.report.stability import fold_importance, rank_agreement
 from tests.report.runs import HOSTILE, explanation_tables, run
 from tests.report.text import svg_texts
 
@@ -31,7 +31,16 @@ def test_a_run_gets_a_plot_for_each_table_that_it_has():
         "importance_by_signal.svg",
         "selection_curve.svg",
     }
-    assert svg_texts(explained["importance_by_signal.svg"])[5:9] == ["Demographics", "67%", "PPG", "33%"]
+    texts = svg_texts(explained["importance_by_signal.svg"])
+    assert texts[3].endswith("rank correlation of 1.00 / 1.00.")
+    assert texts[-4:] == ["Demographics", "67%", "PPG", "33%"]
+
+
+def test_a_target_without_importance_has_no_plot_and_no_stability():
+    importance = explanation_tables(["age", "crest_time"])["importance"].query("target == 'sbp'")
+    texts = svg_texts(figures(run("rf", "inter", 13), importance=importance)["importance_by_signal.svg"])
+    assert texts[3].endswith("1.00 / –.")
+    assert not [text for text in texts if text.startswith("Diastolic")]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 import json
+import re
 import signal
 import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -69,6 +71,14 @@ def test_the_view_prefers_real_runs_then_honest_ones_and_says_when_it_cannot_hav
     assert (view.simulated, view.honest, shown_by(store, view)) == (False, True, ["honest"])
 
 
+def test_every_filter_in_the_manual_is_one_that_mlflow_accepts(store):
+    manual = (Path(__file__).parents[2] / "docs" / "mlflow.md").read_text()
+    filters = re.findall(r"\| `((?:tags|attributes)\..* = .*)` \|", manual)
+    log(store, "superseded", current="false")
+    assert len(filters) > 3
+    assert not [found for search in filters for found in store.client.search_runs([store.experiment_id(False)], search)]
+
+
 def test_a_link_keeps_the_servers_path_and_drops_its_password():
     link = ui.View("7", simulated=False, honest=True).link("https://ana:secret@127.0.0.1:8443/mlflow/")
     assert link.startswith("https://127.0.0.1:8443/mlflow/#/experiments/7/runs?")
@@ -101,6 +111,8 @@ def test_an_override_other_than_out_dir_is_refused(capsys):
 
 @pytest.mark.slow
 def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(store, tmp_path, monkeypatch, capsys):
+    (tmp_path / "working").mkdir()
+    monkeypatch.chdir(tmp_path / "working")
     hostile = runs.HOSTILE[0]
     best = log(store, "ridge", 13.0)
     log(store, hostile, 16.0)
@@ -123,7 +135,7 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         assert {found.laddr.ip for found in sockets} == {"127.0.0.1"}
         assert len(family) <= 2
 
-        seen = visit(browser, link, allowed=(server, f"blob:{server}"), viewport={"width": 2000, "height": 800})
+        seen = visit(browser, link, allowed=(server, f"blob:{server}"), viewport={"width": 2400, "height": 800})
         page = seen.page
         names = page.locator('.ag-row a[href*="/runs/"]')
         expect(names).to_have_text(["ridge", "svr", hostile], timeout=90_000)
@@ -134,13 +146,13 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         search.fill("tags.protocol = 'leaky'")
         search.press("Enter")
         expect(names).to_have_text(["LEAKY lightgbm"], timeout=30_000)
+        # MLflow's page asks a server without logins who is logged in, and starts an assistant that we do not use.
+        assert [error for error in seen.errors if "/users/current" not in error and "/assistant/" not in error] == []
 
         page.goto(f"{server}#/experiments/{store.experiment_id(False)}/runs/{best}/artifacts/plots/scatter.svg")
         page.wait_for_function(
             "[...document.images].some(image => image.src.startsWith('blob:') && image.naturalWidth)"
         )
-        # MLflow's page asks a server without logins who is logged in, and starts an assistant that we do not use.
-        assert [error for error in seen.errors if "/users/current" not in error and "/assistant/" not in error] == []
         assert seen.blocked == []
 
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server)
@@ -150,4 +162,5 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         process.send_signal(signal.SIGINT)
         rest, said = process.communicate(timeout=30)
         assert (process.returncode, rest, "Traceback" in said) == (0, "", False)
+        assert not list((tmp_path / "working").iterdir())
         assert not [member for member in family if member.is_running() and member.status() != psutil.STATUS_ZOMBIE]
