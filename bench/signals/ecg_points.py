@@ -69,10 +69,11 @@ def place_p_and_t(y: Array, first: int, last: int, fs: float, points: Array) -> 
     before, p_margin = int(0.45 * fs), int(0.06 * fs)
     beat = average_beat(y, peaks[first:last], before, int(0.7 * fs))
     level = beat[before - int(0.05 * fs)]
+    t_level = (level + beat[before + int(0.1 * fs)]) / 2  # or a depressed ST segment would pass for an inverted T wave
     latest_t = min(0.44 * np.sqrt(period * fs), 0.68 * period)  # the QT interval grows with the root of the period
-    t, t_sign = boldest_wave(beat, before + int(0.13 * fs), before + int(latest_t) + 1, int(0.12 * fs), level, 1.0)
+    t, t_sign = boldest_wave(beat, before + int(0.13 * fs), before + int(latest_t) + 1, int(0.12 * fs), t_level, 1.0)
     earliest_p = min(0.32 * fs, period - (t - before if t >= 0 else latest_t) - 0.09 * fs)
-    p, p_sign = boldest_wave(beat, before - int(earliest_p), before - int(0.06 * fs), p_margin, level, 1.3)
+    p, p_sign = boldest_wave(beat, before - int(earliest_p), before - int(0.06 * fs), p_margin, level, 2.0)
     own_prominence = 0.0
     for k in range(first, last):
         start = int(peaks[k] + 0.5) - before
@@ -116,7 +117,7 @@ def relative_height(x: Array, points: Array, point: int) -> float:
 def upside_down(x: Array, points: Array, fs: float) -> bool:
     """Whether a lead whose complexes point up is really one whose complexes point down, as in rS or paced beats.
 
-    It is if the P wave points down and something else agrees, or if a wide complex has an opposed T wave and no P.
+    It is if P points down before a complex that is wide or starts downwards, or if a wide one has no P and opposes T.
     """
     p, q, t = [relative_height(x, points, point) for point in (P, Q, T)]
     widths = np.empty(points.shape[1])
@@ -124,7 +125,7 @@ def upside_down(x: Array, points: Array, fs: float) -> bool:
         widths[k] = (points[S, k] - points[Q, k]) / fs
     width = quantile(widths, 0.5)
     if p < -0.03:
-        return t < 0 or q < -0.12 or width > 0.1
+        return q < -0.12 or width > 0.1
     return t < 0 and width > 0.12 and not p > 0.06
 
 

@@ -88,16 +88,24 @@ def values_at(signals: Array, segment: Index, positions: Array) -> Array:
 
 @kernel
 def sort_finite(values: Array, ordered: Array) -> int:
-    """Write the finite values to `ordered`, least first, and count them. Insertion wins on a segment's few beats."""
+    """Write the finite values to `ordered`, least first, and count them.
+
+    Shell's sort: on a segment's few beats it is an insertion sort, and beats `np.sort` to compile and to run.
+    """
     count = 0
     for value in values:
         if np.isfinite(value):
-            i = count
-            while i > 0 and ordered[i - 1] > value:
-                ordered[i] = ordered[i - 1]
-                i -= 1
-            ordered[i] = value
+            ordered[count] = value
             count += 1
+    gap = count // 9 + 1
+    while gap:
+        for k in range(gap, count):
+            value, i = ordered[k], k
+            while i >= gap and ordered[i - gap] > value:
+                ordered[i] = ordered[i - gap]
+                i -= gap
+            ordered[i] = value
+        gap = 0 if gap == 1 else gap // 3 + 1
     return count
 
 

@@ -33,7 +33,9 @@ def upstrokes(slope: Array, fs: float) -> Index:
     count = 0
     for k in range(len(peaks)):
         since = (peaks[k] - (peaks[count - 1] if count else 0)) / fs
-        before = min(shares[count - 1], 1.2) if count else 1.0
+        before = shares[count - 1] if count else 1.0
+        if shares[k] < 2:  # an artefact must not hide the ordinary beat after it
+            before = min(before, 1.2)
         if since > DICROTIC_S or shares[k] > (0.6 if since < 0.4 else 0.4) * before:
             peaks[count], shares[count] = peaks[k], shares[k]
             count += 1
@@ -46,7 +48,7 @@ def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
 
     The trough itself is a poor mark, because noise moves it far along a flat diastole.
     """
-    level, a_wave = 0.025 * vpg[rise], 0.0
+    level, a_wave = 0.015 * vpg[rise], 0.0
     for i in range(rise - 1, earliest - 1, -1):
         a_wave = max(a_wave, apg[i])
         flat = crossing(vpg, i, level) if vpg[i] <= level else np.nan
@@ -81,15 +83,14 @@ def e_wave(apg: Array, rise: int, b: int, peak: int, end: int, period: float, fs
 
 @kernel
 def c_and_d(apg: Array, b: int, e: int) -> tuple[float, float]:
-    """The first crest and trough between b and e. Where they merge into a shoulder, its flattest stretch."""
+    """The first crest after b, and the deepest trough from there to e; if they merge, the flattest stretch."""
+    c = first_turn(apg, b + 1, e - 1, 1.0)
+    if c >= 0:
+        return vertex(apg, c), vertex(apg, highest_turn(apg, c + 1, e, -1.0))
     jerk = np.empty(e - b)
     for i in range(e - b):
         jerk[i] = apg[b + i + 1] - apg[b + i]
-    flattest = first_turn(jerk, 1, e - b - 1, -1.0)
-    if flattest >= 0 and jerk[flattest] < 0:
-        c = first_turn(apg, b + 1, e, 1.0)
-        return vertex(apg, c), vertex(apg, first_turn(apg, c + 1, e, -1.0))
-    shoulder = b + 0.5 + vertex(jerk, flattest)
+    shoulder = b + 0.5 + vertex(jerk, first_turn(jerk, 1, e - b - 1, -1.0))
     return shoulder, shoulder + 1
 
 
