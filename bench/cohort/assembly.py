@@ -73,7 +73,8 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
     unknown = inventory.subject_ids == "unknown"
     table["cluster"] = (table.position // CLUSTER_RECORDS).astype("int64") if unknown else table.group
 
-    measured = pd.concat([table, features.drop(columns=table.columns, errors="ignore")], axis=1)
+    described = [*META, "waveform"]
+    measured = pd.concat([table[described], features.drop(columns=described, errors="ignore")], axis=1)
     shapes = dataset.load(SIGNATURES).to_numpy() if SIGNATURES in dataset.base_parts else None
     audit = audit_cohort(measured, kept, list(features.columns), shapes)
     disguised = disguised_columns(measured[kept], list(features.columns)) if given else []

@@ -3,6 +3,7 @@
 import re
 import sys
 import tempfile
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 
@@ -21,7 +22,9 @@ _REQUIREMENTS = ("bpbench", "numpy", "pandas", "scipy", "scikit-learn", "lightgb
 def write_model(model: SavedModel, folder: Path) -> None:
     """Write an MLflow model, with a copy of any of the user's code that it calls."""
     outputs = [f"{target}{end}" for target in model.pipelines for end in ("", "_lo", "_hi")]
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        # MLflow asks for an example row, which would put a person's features into a file that is passed around.
+        warnings.filterwarnings("ignore", ".*input example")
         model.write(Path(scratch) / "bpbench")
         mlflow.pyfunc.save_model(
             folder,

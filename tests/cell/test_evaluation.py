@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.feature_selection import SelectKBest, f_regression
 
 from bench import score
 from bench.cell.evaluation import evaluate
@@ -10,9 +11,9 @@ from bench.features.groups import load_group
 from tests.cohorts import extracted, made_up, method, node, noise, regime
 
 
-def sbp_mase(table, x, regime_name, how, **options):
+def sbp_scores(table, x, regime_name, how, **options):
     predictions = evaluate(table, x, regime(regime_name), how, **options).tables["predictions"]
-    return score(predictions).set_index("target").mase["sbp"]
+    return score(predictions).set_index("target").loc["sbp"]
 
 
 @pytest.mark.parametrize(
@@ -68,19 +69,20 @@ def test_calibrated_scores_only_later_rows_against_the_first_reading_carried_for
 
 
 def test_on_pure_noise_only_peeking_finds_skill():
-    table = made_up(30, each=2).iloc[::2].reset_index(drop=True)
-    x, how = noise(table, columns=400), method("ridge", "mrmr")
-    assert sbp_mase(table, x, "inter", how) > 0.9
-    assert sbp_mase(table, x, "inter", how, peek=True) < 0.75
+    table = made_up(40, each=2).iloc[::2].reset_index(drop=True)
+    best_ten = SelectKBest(f_regression, k=10)
+    x, how = noise(table, columns=500), replace(method("ridge"), selector=best_ten)
+    assert sbp_scores(table, x, "inter", how).mase_hi > 1
+    assert sbp_scores(table, x, "inter", how, peek=True).mase_hi < 1
 
 
 def test_with_no_coupling_only_the_leaky_regime_shows_skill(tmp_path):
     cohort = extracted("sim_pulsedb", tmp_path, coupling=0.0, subjects=60, segments=6, layout="subsets")
     table, x = cohort.table(), cohort.features(load_group("all"))
-    assert sbp_mase(table, x, "inter", method("lightgbm")) > 0.95
-    assert sbp_mase(table, x, "intra", method("lightgbm")) < 0.8
+    assert sbp_scores(table, x, "inter", method("lightgbm")).mase > 0.95
+    assert sbp_scores(table, x, "intra", method("lightgbm")).mase < 0.8
 
 
 def test_with_strong_coupling_the_honest_regime_finds_it(tmp_path):
     cohort = extracted("sim_pulsedb", tmp_path, coupling=1.0, subjects=60, segments=6, layout="subsets")
-    assert sbp_mase(cohort.table(), cohort.features(load_group("ppg_ecg")), "inter", method("ridge")) < 0.7
+    assert sbp_scores(cohort.table(), cohort.features(load_group("ppg_ecg")), "inter", method("ridge")).mase < 0.7

@@ -49,6 +49,7 @@ class Model(Ridge):
             client.log_artifacts = lambda *arguments: moment("logging") or client.plain(*arguments)
         return super().fit(x, y)
 """
+GROUP = "{_target_: bench.features.groups.Group, columns: [core.ppg], function: saboteur.spread}"
 SWEEP = ["sweep", *SMALL, "features=mine", "model=mine", "model.estimator.alpha=1,10"]
 
 
@@ -56,7 +57,7 @@ def workplace(folder):
     for name, text in {
         "saboteur.py": SABOTEUR,
         "conf/model/mine.yaml": "estimator: {_target_: saboteur.Model, alpha: 1}",
-        "conf/features/mine.yaml": "_target_: bench.features.groups.Group\ncolumns: [core.ppg]\nfunction: saboteur.spread",
+        "conf/features/mine.yaml": GROUP,
     }.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
