@@ -30,10 +30,9 @@ def _ppg(marked: list[Marked]) -> str:
         "NeuroKit2": [peers.neurokit_ppg(case.signal, case.fs) for case in marked],
     }
     note = f"pyPPG was not run: set {peers.PYPPG_VARIABLE} to an interpreter that has it."
-    for name, repeat in (("pyPPG", False), ("pyPPG, repeated", True)):
-        if tables := peers.pyppg(marked, repeat):
-            found[name] = tables
-            note = "pyPPG expects long signals, so it is also given each one repeated to fill 20 s."
+    if tables := peers.pyppg(marked):
+        found["pyPPG"] = tables
+        note = "pyPPG finds no beat in a short signal, so it is given each one repeated to fill 20 s."
     legend = LEGEND.format(1000 * marks.PPG_TOLERANCE_S)
     table = windows.markdown_table(["PPG point", *found], _rows(marked, found, marks.PPG_TOLERANCE_S))
     return f"{len(marked)} {what}.\n{legend}\n{note}\n\n{table}"

@@ -43,12 +43,12 @@ def neurokit_ecg(signal: Array, fs: float) -> pd.DataFrame:
     return _seconds({"r": peaks} | {point: waves[name] for point, name in NEUROKIT_WAVES.items()}, fs)
 
 
-def pyppg(marked: Sequence[Marked], repeat: bool) -> list[pd.DataFrame] | None:
+def pyppg(marked: Sequence[Marked]) -> list[pd.DataFrame] | None:
     """pyPPG's points, from the interpreter that BPBENCH_PYPPG_PYTHON names; None if it names none."""
     python = os.environ.get(PYPPG_VARIABLE)
     if not python:
         return None
-    request = json.dumps([{"signal": case.signal.tolist(), "fs": case.fs, "repeat": repeat} for case in marked])
+    request = json.dumps([{"signal": case.signal.tolist(), "fs": case.fs} for case in marked])
     runner = Path(__file__).with_name("pyppg_runner.py")
     done = subprocess.run([python, str(runner)], input=request, stdout=subprocess.PIPE, text=True, check=True)
     return [

@@ -17,7 +17,7 @@ from pyPPG import PPG
 from pyPPG.fiducials import FpCollection
 from pyPPG.preproc import Preprocess
 
-# pyPPG's beat detector needs a long recording, so a short one is also tried laid end to end with itself.
+# pyPPG's beat detector finds nothing in 2.1 s, so a short signal is laid end to end with itself.
 LONG_ENOUGH_S = 20
 
 
@@ -37,7 +37,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     answers = []
     for case in json.load(sys.stdin):
-        copies = int(np.ceil(LONG_ENOUGH_S * case["fs"] / len(case["signal"]))) if case["repeat"] else 1
+        copies = int(np.ceil(LONG_ENOUGH_S * case["fs"] / len(case["signal"])))
         try:
             with contextlib.redirect_stdout(sys.stderr):
                 answers.append(points(case["signal"], case["fs"], copies))

@@ -60,7 +60,9 @@ class Analysis:
     @once
     def has_ecg(self) -> Mask:
         """Per segment, whether an ECG was recorded at all."""
-        return np.zeros(self.rows, bool) if self.batch.ecg is None else ~np.isnan(self.ecg).all(axis=1)
+        if self.batch.ecg is None:
+            return np.zeros(self.rows, bool)
+        return np.logical_not(np.isnan(self.ecg).all(axis=1))
 
     @property
     @once

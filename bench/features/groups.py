@@ -48,6 +48,6 @@ def load_group(name: str) -> Group:
     try:
         settings = dict(yaml.safe_load(files[name].read_text(encoding="utf-8")))
         settings.pop("_target_", None)
-        return Group(**{"name": name} | settings)
+        return Group(settings.pop("name", name), **settings)
     except (yaml.YAMLError, TypeError, ValueError) as error:
         raise InputError(f"{files[name]} is not a feature group ({error}). Compare it with ppg.yaml.") from None

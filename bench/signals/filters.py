@@ -153,7 +153,7 @@ def median_of_three(signals: Array) -> Array:
     """The running median of three samples."""
     result = np.empty(signals.shape)
     for row in range(len(signals)):
-        x, out = extend(signals[row], np.int64(1), 1.0), result[row]
+        x, out = extend(signals[row], 1, 1.0), result[row]
         for i in range(len(out)):
             out[i] = max(min(x[i], x[i + 1]), min(max(x[i], x[i + 1]), x[i + 2]))
     return result

@@ -31,7 +31,7 @@ def as_samples(values: Any, name: str) -> Array:
         if isinstance(values, pd.Series | pd.DataFrame):
             samples = values.to_numpy(dtype=np.float64, na_value=np.nan)
         elif isinstance(values, np.ma.MaskedArray):
-            samples = values.astype(np.float64).filled(np.nan)
+            samples = np.ma.filled(values.astype(np.float64), np.nan)
         else:
             samples = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:

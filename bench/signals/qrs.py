@@ -100,7 +100,7 @@ def place_qrs(x: Array, centres: Index, fs: float, points: Array) -> Array:
             points[R, k] = vertex(x, highest(x, max(0, bottom - int(0.075 * fs)), bottom, 1.0))
     before = int(0.14 * fs)
     beat = average_beat(x, points[APEX], before, int(0.17 * fs))
-    opening, closing = qrs_edge(beat, before, np.int64(-1)), qrs_edge(beat, before, np.int64(1))
+    opening, closing = qrs_edge(beat, before, -1), qrs_edge(beat, before, 1)
     cut = x.copy()
     for k in range(len(centres)):
         apex, r = int(points[APEX, k] + 0.5), int(points[R, k] + 0.5)
