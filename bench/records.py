@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 FORMAT_VERSION = 1
+REGIME_SETTING = r"\bregime\.\S+"
+"""Finds the settings in a `variant` that belong to the regime and not to the method."""
 
 
 @dataclass(frozen=True)

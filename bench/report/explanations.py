@@ -50,7 +50,7 @@ def _having(runs: list[Run], name: str) -> Iterator[tuple[Run, pd.DataFrame]]:
 
 def _shap(finding: Finding, run: Run, importance: pd.DataFrame) -> Explanation:
     cohort, record = finding.cohort, run.record
-    twins = [other for other in cohort.ladders[method(record)] if cohort.twin(other) is run]
+    twins = [other for other in cohort.ladder_of[run.run_id] if cohort.twin(other) is run]
     leaky = next(_having(sorted(twins, key=lambda other: other.record.peek), "importance"), None)
     plots = [explanation_plots(record, "shap", run.table("shap")), explanation_plots(record, "importance", importance)]
     plots += [explanation_plots(leaky[0].record, "importance", leaky[1])] if leaky else []

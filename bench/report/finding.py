@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bench.records import Run
 from bench.report import charts
 from bench.report.comparisons import BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
-from bench.report.grouping import Cohort, by_error, method
+from bench.report.grouping import Cohort, by_error
 from bench.report.labels import (
     CONTROL_FEATURES,
     MEAN_MODEL,
@@ -94,7 +94,7 @@ def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
     pairs = [run for run in runs if kind(run.record) == "leaky" and cohort.twin(run)]
     honest_runs = [run for run in runs if kind(run.record) == "honest"]
     lead = _best([run for run in pairs if _uses_signal(run)] or honest_runs or runs)
-    ladder = cohort.ladders[method(lead.record)]
+    ladder = cohort.ladder_of[lead.run_id]
     leaky = lead if kind(lead.record) == "leaky" else _best_of(ladder, "leaky")
     honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest")
     effect = comparisons.find(honest, leaky, target) if honest and leaky else None

@@ -1,13 +1,14 @@
 """Which runs belong together: cohorts, rankings within a cohort, and one method's ladder of regimes."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from bench.records import CohortSummary, Record, Run
+from bench.records import REGIME_SETTING, CohortSummary, Record, Run
 from bench.report.labels import HONEST_TWIN, PRESSURES, kind, rung_order, score
 
 Item = TypeVar("Item")
@@ -39,14 +40,27 @@ class Cohort:
         return list(group(self.runs, lambda run: _ranking_key(run.record)).values())
 
     @cached_property
-    def ladders(self) -> dict[tuple, list[Run]]:
-        """Each method's runs, from the leakiest regime to the strictest."""
-        return group(sorted(self.runs, key=lambda run: ladder_order(run.record)), lambda run: method(run.record))
+    def ladders(self) -> list[list[Run]]:
+        """Each method's runs, from the leakiest regime to the strictest.
+
+        A setting that only some regimes have, such as the gap, splits a ladder only if a rung ran with several values.
+        """
+        ladders = []
+        ordered = sorted(self.runs, key=lambda run: ladder_order(run.record))
+        for runs in group(ordered, lambda run: _method_in_any_regime(run.record)).values():
+            repeated = len({(run.record.regime, run.record.peek, run.record.trained_on) for run in runs}) < len(runs)
+            ladders += group(runs, lambda run: run.record.variant).values() if repeated else [runs]
+        return ladders
+
+    @cached_property
+    def ladder_of(self) -> dict[str, list[Run]]:
+        """The ladder that each run is on, by run id."""
+        return {run.run_id: ladder for ladder in self.ladders for run in ladder}
 
     def twin(self, leaky: Run) -> Run | None:
         """The same method under the honest counterpart of a leaky run's regime."""
         regime = leaky.record.regime if leaky.record.peek else HONEST_TWIN.get(leaky.record.regime)
-        ladder = self.ladders[method(leaky.record)]
+        ladder = self.ladder_of[leaky.run_id]
         return next((run for run in ladder if run.record.regime == regime and kind(run.record) == "honest"), None)
 
 
@@ -74,6 +88,10 @@ def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[I
 def method(record: Record, but: str = "") -> tuple:
     """Everything that a run chose except its data, its regime and the axis named by `but`."""
     return tuple(getattr(record, axis) for axis in METHOD_AXES if axis != but)
+
+
+def _method_in_any_regime(record: Record) -> tuple:
+    return *method(record, but="variant"), *re.sub(REGIME_SETTING, "", record.variant).split()
 
 
 def ladder_order(record: Record) -> tuple:

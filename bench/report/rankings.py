@@ -52,7 +52,7 @@ def boards(cohort: Cohort, comparisons: Comparisons) -> list[Board]:
 
 def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table:
     """A row per method that ran under several regimes, and a column per regime, with the leakage effect."""
-    ladders = [ladder for ladder in cohort.ladders.values() if len(ladder) > 1 and ladder[0].record.model != MEAN_MODEL]
+    ladders = [ladder for ladder in cohort.ladders if len(ladder) > 1 and ladder[0].record.model != MEAN_MODEL]
     in_order = sorted((run.record for ladder in ladders for run in ladder), key=ladder_order)
     rungs = list(group(in_order, protocol_label))[:MAX_RUNGS]
     effects = [_leakage(cohort, ladder, target, comparisons) for ladder in ladders]

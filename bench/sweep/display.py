@@ -11,6 +11,7 @@ from rich.table import Table
 
 from bench.cell.settings import AXES, Settings
 from bench.cohort.assembly import Cohort
+from bench.records import REGIME_SETTING
 
 if TYPE_CHECKING:
     from bench.sweep.plan import Plan
@@ -19,7 +20,6 @@ SIMULATED = (
     "SIMULATED DATA: these numbers say nothing about real people. `bpbench data` (in a checkout, `make data`) gets "
     "real recordings."
 )
-_REGIME_SETTING = r"\bregime\.\S+"
 
 
 def console() -> Console:
@@ -73,10 +73,10 @@ def show_results(board: pd.DataFrame) -> None:
         rung=board.regime + _suffix(board.trained_on, " from ") + board.peek.map({True: " peek", False: ""})
     )
     # A setting of the regime tells rungs apart, not methods.
-    of_regime = board.variant.str.findall(_REGIME_SETTING).str.join(" ")
+    of_regime = board.variant.str.findall(REGIME_SETTING).str.join(" ")
     ambiguous = of_regime.groupby([board.dataset, board.rung]).transform("nunique") > 1
     board["rung"] += _suffix(of_regime.where(ambiguous, ""), " ")
-    board["variant"] = board.variant.str.replace(_REGIME_SETTING, "", regex=True).str.strip()
+    board["variant"] = board.variant.str.replace(REGIME_SETTING, "", regex=True).str.strip()
     board["rung"] += board.leaky.map({True: " (leaky)", False: ""})
     board["method"] = board.model + _suffix(board.selection, " + ") + _suffix(board.tuning, " tuned ")
     for dataset, rows in board.groupby("dataset", sort=False):

@@ -46,6 +46,10 @@ class Grid:
         self.out_dir = Path(str(self.top["out_dir"])).expanduser().resolve()
         if self.top["workers"] is not None and not (isinstance(self.top["workers"], int) and self.top["workers"] > 0):
             raise InputError(f"workers is {self.top['workers']!r}. Give a positive number, or null for every core.")
+        if "data_dir" in request.settings and not Path(self.top["data_dir"]).is_dir():
+            raise InputError(
+                f"data_dir {self.top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
+            )
         # An experiment may also choose in Hydra's usual way, through its defaults list.
         chosen = composer.compose([]).hydra.runtime.choices
         self._chosen = {axis: [chosen[axis]] for axis in AXES if chosen[axis]}
@@ -93,10 +97,6 @@ class Grid:
         if "dataset" in self.request.axes or "dataset" in grid or "dataset" in self._chosen:
             return [self._first_present(entry) for entry in self.values("dataset", grid)]
         defaults = self.top["axes"]["dataset"]
-        if "data_dir" in self.request.settings and not Path(self.top["data_dir"]).is_dir():
-            raise InputError(
-                f"data_dir {self.top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
-            )
         return [name for name in defaults if self.present(name)] or [f"sim_{name}" for name in defaults]
 
     def present(self, dataset: str) -> bool:

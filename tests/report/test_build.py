@@ -103,3 +103,10 @@ def test_a_page_that_leaves_rows_out_says_so_and_the_files_keep_them(tmp_path, m
     assert "details 1 of 2 cohorts" in html
     assert "m4 on ppg" not in html
     assert len(pd.read_csv(tmp_path / "leaderboard.csv")) == 20
+
+
+def test_a_setting_of_one_regime_does_not_part_a_leaky_run_from_its_honest_twin(tmp_path):
+    leaky, honest = run("rf", "intra", 8), run("rf", "inter", 16, variant="regime.gap=50")
+    assert set(build_report([leaky, honest], tmp_path).effects.run_id) == {honest.run_id}
+    usual = run("rf", "inter", 17)
+    assert set(build_report([leaky, honest, usual], tmp_path).effects.run_id) == {usual.run_id}
