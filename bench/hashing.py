@@ -3,18 +3,20 @@
 import ast
 import hashlib
 import json
-import sys
 import sysconfig
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from importlib.machinery import PathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from bench.paths import PACKAGE_DIR
 
 _INSTALLED = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")]
+_DISTRIBUTIONS = {"bench": ["bpbench"], "sklearn": ["scikit-learn"], "lightgbm": ["lightgbm"], "catboost": ["catboost"]}
+_installed_packages = cache(metadata.packages_distributions)
 
 
 def digest(*values: Any) -> str:
@@ -39,8 +41,12 @@ def version(distribution: str) -> str:
 
 def target_digest(dotted: str) -> str:
     """A hash of the code behind a class or function: the user's own files, or an installed library's version."""
-    sources = own_sources(dotted)
-    return digest([file.read_bytes().hex() for file in sources] or version(dotted.partition(".")[0]))
+    if sources := own_sources(dotted):
+        return digest([file.read_bytes().hex() for file in sources])
+    package = dotted.partition(".")[0]
+    # Searching every distribution takes a second, which the usual packages are spared.
+    names = _DISTRIBUTIONS.get(package) or _installed_packages().get(package, [])
+    return digest(sorted({version(name) for name in names}))
 
 
 def own_sources(dotted: str) -> list[Path]:
@@ -57,18 +63,27 @@ def own_sources(dotted: str) -> list[Path]:
 
 def _own_modules(dotted: str) -> list[tuple[str, Path]]:
     """Each module along a dotted name that is neither installed nor bpbench's, with the package that it is in."""
-    modules, search, parts = [], sys.path, dotted.split(".")
+    modules, parts = [], dotted.split(".")
+    search: list[str] = []
     for depth, part in enumerate(parts):
-        spec = PathFinder.find_spec(part, search)
+        spec = PathFinder.find_spec(part, search) if depth else _top_level_spec(part)
         if spec is None or parts[0] == "bench":
             break
         search = list(spec.submodule_search_locations or [])
-        if spec.origin:
+        if spec.origin and spec.has_location:
             file = Path(spec.origin).resolve()
             if "site-packages" in file.parts or any(file.is_relative_to(folder) for folder in _INSTALLED):
                 break
             modules.append((".".join(parts[: depth + bool(search)]), file))
     return modules
+
+
+def _top_level_spec(name: str) -> ModuleSpec | None:
+    """Through every finder, so that a package installed as editable counts as the user's own."""
+    try:
+        return find_spec(name)
+    except (ValueError, ImportError):
+        return None
 
 
 def _imports(file: Path, package: str) -> list[str]:

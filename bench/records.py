@@ -26,6 +26,7 @@ class CohortSummary:
     rejected: dict[str, int]  # read and dropped, by reason
     notes: list[str]
     audit: dict[str, Any]  # see `bench.audit.cohort.CohortAudit`
+    warnings: list[str] = field(default_factory=list)  # reasons to doubt even the honest scores
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,13 @@ class Record:
     selection: str = "none"
     tuning: str = "none"
     peek: bool = False
+    calibrated: bool = False  # predictions were corrected by each test subject's first readings
     seed: int = 0
     split: str = ""  # hash of the folds that were used: cells are comparable when it and the fingerprint agree
     trained_on: str = ""  # the other dataset, under `external`
     variant: str = ""  # other settings that differ from the defaults, such as "model.estimator.alpha=3"
+    # For each axis of the method, a hash of its settings and code: an edited model keeps its name, but not its hash.
+    versions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
     format_version: int = FORMAT_VERSION

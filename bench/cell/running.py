@@ -10,10 +10,12 @@ from bench.audit.evidence import fold_evidence
 from bench.cell.evaluation import evaluate
 from bench.cell.saved import SavedModel, refit
 from bench.cell.settings import Cell, Settings, build
+from bench.cohort.assembly import shared_rows
+from bench.errors import InputError
 from bench.learning.fitting import Method
 from bench.records import Record
 from bench.scoring.metrics import score
-from bench.scoring.splits import Official
+from bench.scoring.splits import Calibrated, Official
 from bench.types import Split
 
 
@@ -39,9 +41,16 @@ def run_cell(cell: Cell) -> Result:
     regime, group, method = build(settings["regime"]), build(settings["features"]), method_of(settings)
     table, x, notes = cell.cohort.table(), cell.cohort.features(group), []
     if cell.source:
-        table = _stacked(cell.source.table(), table)
-        x = pd.concat([cell.source.features(group), x], ignore_index=True)
-        notes.append("A person who is in both datasets is not detected. UCI, PulseDB and BIDMC all draw on MIMIC.")
+        foreign, foreign_x = cell.source.table(), cell.source.features(group)
+        copied = foreign.group.isin(foreign.group[shared_rows(cell.source, cell.cohort)])
+        if copied.all():
+            raise InputError(f"{cell.labels['trained_on']} holds the tested recordings. Train on another dataset.")
+        table, x = _stacked(foreign[~copied], table), pd.concat([foreign_x[~copied], x], ignore_index=True)
+        notes.append(
+            f"{foreign.subject[copied].nunique()} training subjects were left out for sharing a waveform with the "
+            "tested data. A person who is in both through other recordings is not detected; UCI, PulseDB and BIDMC "
+            "all draw on MIMIC."
+        )
     if isinstance(regime, Official) and (cell.cohort.dataset.inventory.partial or summary.skipped):
         notes.append("A partial split: some segments of the official subsets were absent or left out by the caps.")
 
@@ -52,6 +61,8 @@ def run_cell(cell: Cell) -> Result:
         cell=cell.id,
         **cell.labels,
         leaky=regime.leaky or settings["peek"],
+        calibrated=isinstance(regime, Calibrated),
+        versions=cell.versions,
         cohort=summary,
         scores={row["target"]: row for row in scores.to_dict("records")},
         evidence=fold_evidence(table, evaluation.scored),

@@ -68,6 +68,7 @@ class Cell:
     cohort: Cohort
     source: Cohort | None  # what `external` trains on
     labels: dict[str, Any]  # the fields of `Record` that name the cell
+    versions: dict[str, str]  # as in `Record`
     slot: str  # hash of the labels and the data: a newer run in a slot replaces the older on the leaderboard
     id: str
 
@@ -81,11 +82,15 @@ class Cell:
             "variant": variant,
         }
         slot = digest(labels, [each.dataset.key for each in cohorts])
-        # The dataset's node holds paths; the fingerprint stands in for it.
-        decisive = {key: value for key, value in settings.items() if key not in ("dataset", *EXTRAS)}
-        code = [code_version(), *(target_digest(target) for target in sorted(set(targets(decisive))))]
-        identity = digest(slot, decisive, [each.summary.fingerprint for each in cohorts], code)
-        return cls(settings, cohort, source, labels, slot, identity)
+        versions = {
+            axis: digest(settings[axis], code_version(), [target_digest(name) for name in targets(settings[axis])])
+            for axis in ("features", "model", "selection", "tuning")
+        }
+        # The dataset's node holds paths; the fingerprints stand in for it.
+        fingerprints = [each.summary.fingerprint for each in cohorts]
+        regime = [settings["regime"], target_digest(settings["regime"]["_target_"])]
+        identity = digest(slot, versions, regime, settings["quality"], fingerprints)
+        return cls(settings, cohort, source, labels, versions, slot, identity)
 
     @property
     def extras(self) -> set[str]:

@@ -10,6 +10,7 @@ Loading a model runs code that is stored in it. Use only models from people you 
 import argparse
 from pathlib import Path
 
+from bench.cli.report import add_out_dir, chosen_out_dir
 from bench.errors import InputError
 
 _DEMOGRAPHICS = {"age": (0, 120, "years"), "height": (40, 250, "cm"), "weight": (1, 400, "kg")}
@@ -18,8 +19,7 @@ _DEMOGRAPHICS = {"age": (0, 120, "years"), "height": (40, 250, "cm"), "weight": 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", metavar="RUN", help="a run's id or its first characters, or a model's folder")
     parser.add_argument("file", metavar="FILE", type=Path, help="a CSV, text, NumPy, WFDB or video file")
-    parser.add_argument("where", nargs="?", metavar="out_dir=DIR", help="the same as --out-dir")
-    parser.add_argument("--out-dir", type=Path, default=Path("results"), help="the results folder that holds the run")
+    add_out_dir(parser)
     parser.add_argument("--fs", type=float, help="sampling rate in Hz, for files that do not state it")
     parser.add_argument("--output", "-o", type=Path, help="also write the rows to this CSV file")
     for name, (_, _, unit) in _DEMOGRAPHICS.items():
@@ -28,10 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.where and not args.where.startswith("out_dir="):
-        raise InputError(
-            f"Cannot read {args.where!r}. After RUN and FILE, give out_dir=DIR or options such as --fs 125."
-        )
     person = {name: getattr(args, name) for name in _DEMOGRAPHICS if getattr(args, name) is not None}
     for name, value in person.items():
         low, high, unit = _DEMOGRAPHICS[name]
@@ -44,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from bench.tables.writer import write_csv
     from bench.tracking.models import load_model
 
-    model = load_model(args.run, Path(args.where.removeprefix("out_dir=")) if args.where else args.out_dir)
+    model = load_model(args.run, chosen_out_dir(args))
     windows = predict_recording(model, args.file, args.fs, person)
     print("\n".join(caveats(model.card)))
     interval = f"({model.card.coverage:.0%} interval)"

@@ -6,6 +6,8 @@ Every sweep does this by itself. The store is in the results folder, or wherever
 import argparse
 from pathlib import Path
 
+from bench.errors import InputError
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_out_dir(parser)
@@ -16,7 +18,8 @@ def run(args: argparse.Namespace) -> int:
     from bench.tracking.store import Store
 
     out_dir = chosen_out_dir(args)
-    publish(Store.open(out_dir, create=False), out_dir)
+    if publish(store := Store.open(out_dir, create=False), out_dir).empty:
+        raise InputError(f"The store at {store.address} has no finished run. Run `bpbench sweep` first.")
     print(f"Leaderboard: {out_dir / 'leaderboard.csv'}\nReport: {out_dir / 'report.html'}")
     return 0
 

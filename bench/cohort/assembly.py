@@ -19,10 +19,14 @@ from bench.errors import InputError
 from bench.features.groups import Group, load_group
 from bench.hashing import digest, package_digest
 from bench.records import CohortSummary
-from bench.types import Index
+from bench.types import Index, Mask
 
 CLUSTER_RECORDS = 100
 """Without subject ids, intervals resample blocks of this many neighbouring records."""
+_DISGUISE_WARNING = (
+    "Some columns look like labels or ids in disguise, so even the scores on new people may be leaks. "
+    "The cohort's notes name them; leave them out with dataset.exclude."
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,18 @@ def assemble(dataset: Dataset, quality: Quality) -> Cohort:
     return Cohort(dataset, CohortSummary(**stored), path)
 
 
+def shared_rows(cohort: Cohort, other: Cohort) -> Mask:
+    """Which rows of a cohort share a waveform with another dataset. A table's rows are compared by their features."""
+    read = cohort.summary.read
+    if GIVEN in cohort.dataset.base_parts:
+        groups = _copied_rows(pd.concat([each.dataset.load(GIVEN) for each in (cohort, other)], ignore_index=True))
+    else:
+        theirs = _landmarks(other.dataset)
+        both = pd.concat([_landmarks(cohort.dataset), theirs.assign(row=theirs.row + read)], ignore_index=True)
+        groups = waveform_groups(both, read + other.summary.read)
+    return np.isin(groups[cohort.table().row], groups[read:])
+
+
 def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSummary]:
     inventory, screened = dataset.inventory, dataset.load(SCREENING)
     reasons = quality.reasons(screened)
@@ -73,8 +89,7 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
     unknown = inventory.subject_ids == "unknown"
     table["cluster"] = (table.position // CLUSTER_RECORDS).astype("int64") if unknown else table.group
 
-    described = [*META, "waveform"]
-    measured = pd.concat([table[described], features.drop(columns=described, errors="ignore")], axis=1)
+    measured = pd.concat([table, features.drop(columns=table.columns, errors="ignore")], axis=1)
     shapes = dataset.load(SIGNATURES).to_numpy() if SIGNATURES in dataset.base_parts else None
     audit = audit_cohort(measured, kept, list(features.columns), shapes)
     disguised = disguised_columns(measured[kept], list(features.columns)) if given else []
@@ -93,6 +108,7 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
         rejected=rejected,
         notes=[*inventory.notes, *disguised],
         audit=asdict(audit),
+        warnings=[_DISGUISE_WARNING] if disguised else [],
     )
 
 

@@ -30,17 +30,21 @@ class Quality:
 
     def reasons(self, screened: pd.DataFrame) -> pd.Series:
         """For each segment the first reason to drop it, or an empty text."""
+        if "skewness" not in screened and (self.max_rate_jump or self.best_by_skewness):
+            raise InputError(
+                "quality.max_rate_jump and best_by_skewness need signals, and a table has none. Unset them."
+            )
         rules = {"no pressure label": screened.sbp.isna() | screened.dbp.isna()}
         for target, (low, high) in (("sbp", self.sbp), ("dbp", self.dbp)):
             rules[f"{target.upper()} outside {low:g} to {high:g} mmHg"] = ~screened[target].between(low, high)
         rules["SBP not above DBP"] = screened.sbp <= screened.dbp
-        if self.max_rate_jump is not None and "rate_jump" in screened:
+        if self.max_rate_jump is not None:
             rules[f"a beat over {self.max_rate_jump:g} bpm above the mean"] = screened.rate_jump > self.max_rate_jump
 
         reasons = screened.rejected
         for reason, broken in rules.items():
             reasons = reasons.mask(broken & (reasons == ""), reason)
-        if self.best_by_skewness is not None and "skewness" in screened:
+        if self.best_by_skewness is not None:
             rank = screened.skewness.where(reasons == "").rank(ascending=False, method="first", na_option="bottom")
             worse = (rank > self.best_by_skewness) & (reasons == "")
             reasons = reasons.mask(worse, f"not among the best {self.best_by_skewness} by skewness")

@@ -54,7 +54,9 @@ class Finding:
 
     @property
     def caveat(self) -> str:
-        return ID_CAVEATS.get(self.cohort.summary.subject_ids, "") if self.honest else ""
+        summary = self.cohort.summary
+        ids = ID_CAVEATS.get(summary.subject_ids, "") if self.honest else ""
+        return " ".join([*summary.warnings, ids]).strip()
 
     @property
     def featured(self) -> list[Run]:
@@ -78,7 +80,7 @@ class Finding:
             record, name = run.record, rung_label(run.record)
             *scores, baseline = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi", "baseline_mae"))
             bars.append(charts.Bar(name[0].lower() + name[1:], kind(record), *scores))
-            if run is main or record.regime == "calibrated":
+            if run is main or record.calibrated:
                 bars.append(charts.Bar(baseline_label(record), "guess", baseline))
             elif not math.isclose(baseline, usual, rel_tol=SAME_BASELINE):
                 bars.append(charts.Bar(f"{baseline_label(record)} in that split", "guess", baseline))

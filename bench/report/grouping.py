@@ -23,7 +23,7 @@ class Cohort:
     """The runs on one fingerprint of one dataset."""
 
     title: str  # says so if the data is simulated
-    main: bool  # the dataset's fingerprint with the most runs
+    main: bool  # of the dataset's fingerprints, preferring those without warnings, the one with the most runs
     runs: list[Run]
 
     @property
@@ -45,7 +45,7 @@ class Cohort:
 
         A setting that only some regimes have, such as the gap, splits a ladder only if a rung ran with several values.
         """
-        ladders = []
+        ladders: list[list[Run]] = []
         ordered = sorted(self.runs, key=lambda run: ladder_order(run.record))
         for runs in group(ordered, lambda run: _method_in_any_regime(run.record)).values():
             repeated = len({(run.record.regime, run.record.peek, run.record.trained_on) for run in runs}) < len(runs)
@@ -70,7 +70,9 @@ def cohorts(runs: Iterable[Run]) -> list[Cohort]:
     found = group(ordered, lambda run: (run.record.cohort.simulated, run.record.dataset, run.record.cohort.fingerprint))
     versions = Counter(key[:2] for key in found)
     result, seen = [], set()
-    for key in sorted(found, key=lambda key: (key[:2], -len(found[key]), key)):
+    for key in sorted(
+        found, key=lambda key: (key[:2], bool(found[key][0].record.cohort.warnings), -len(found[key]), key)
+    ):
         simulated, dataset, fingerprint = key
         marks = ["simulated"] * simulated + [f"cohort {fingerprint[:8]}"] * (versions[key[:2]] > 1)
         result.append(Cohort(f"{dataset} ({', '.join(marks)})" if marks else dataset, key[:2] not in seen, found[key]))
@@ -87,7 +89,7 @@ def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[I
 
 def method(record: Record, but: str = "") -> tuple:
     """Everything that a run chose except its data, its regime and the axis named by `but`."""
-    return tuple(getattr(record, axis) for axis in METHOD_AXES if axis != but)
+    return tuple((getattr(record, axis), record.versions.get(axis, "")) for axis in METHOD_AXES if axis != but)
 
 
 def _method_in_any_regime(record: Record) -> tuple:

@@ -50,7 +50,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 def kind(record: Record) -> Kind:
     if record.leaky or record.peek:
         return "leaky"
-    return "calibrated" if record.regime == "calibrated" else "honest"
+    return "calibrated" if record.calibrated else "honest"
 
 
 def rung_order(regime: str) -> int:
@@ -77,7 +77,7 @@ def rung_label(record: Record) -> str:
 
 
 def baseline_label(record: Record) -> str:
-    return "Repeating the calibration reading" if record.regime == "calibrated" else "Guessing the average"
+    return "Repeating the calibration reading" if record.calibrated else "Guessing the average"
 
 
 def settings_label(record: Record) -> str:

@@ -61,7 +61,7 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
     for ladder, effect in sorted(zip(ladders, effects, strict=True), key=lambda row: -_size(row[1])):
         errors = {protocol_label(run.record): _error(run.record, target) for run in ladder}
         strictest = cohort.twin(ladder[0]) or ladder[-1]
-        guess = MISSING if strictest.record.regime == "calibrated" else _guess(strictest.record, target)
+        guess = MISSING if strictest.record.calibrated else _guess(strictest.record, target)
         steps = [errors.get(rung, MISSING) for rung in rungs]
         rows.append([method_label(ladder[0].record), *steps, guess, *_effect_cells(effect, widest)])
     columns = ["Method", *rungs, "Guessing"]
@@ -76,7 +76,7 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
 
 def _board(title: str, places: list[tuple[int | None, Run]], target: str, comparisons: Comparisons) -> Table:
     best = places[0][1]
-    calibrated = best.record.regime == "calibrated"
+    calibrated = best.record.calibrated
     protocol = kind(best.record) + ", simulated" * best.record.cohort.simulated
     tone = "simulated" if best.record.cohort.simulated and kind(best.record) != "leaky" else kind(best.record)
     rows = []
@@ -138,7 +138,7 @@ def difference_cell(test: Comparison | None) -> Cell:
 
 
 def _error(record: Record, target: str) -> Cell:
-    own_baseline = f"baseline {number(score(record, target, 'baseline_mae'))}" if record.regime == "calibrated" else ""
+    own_baseline = f"baseline {number(score(record, target, 'baseline_mae'))}" if record.calibrated else ""
     return figure(score(record, target), tone=kind(record), aside=own_baseline)
 
 

@@ -8,11 +8,11 @@ from bench.types import Array, Mask
 def calibration_rows(table: pd.DataFrame, readings: int) -> tuple[Mask, Mask]:
     """Which rows calibrate, and which come later and may be scored.
 
-    A reading is a run of consecutive segments with one record and one label: the windows cut from a single cuff
+    A reading is a run of consecutive segments with one label: the windows or files that share a single cuff
     reading are one reading, or carrying it forward would look perfect. A copy of a calibrating waveform is not scored.
     """
     timed = table[table.time.notna()].sort_values(["subject", "time"], kind="stable")
-    identity = timed[["subject", "record", "sbp", "dbp"]]
+    identity = timed[["subject", "sbp", "dbp"]]
     reading = (identity != identity.shift()).any(axis=1).groupby(timed.subject).cumsum()
     first = (reading <= readings).reindex(table.index, fill_value=False)
     calibrated_at = table.time.where(first).groupby(table.subject).transform("max")

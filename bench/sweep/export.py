@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from bench.cell.settings import Settings, build
-from bench.cohort.assembly import assemble
+from bench.cohort.assembly import CLUSTER_RECORDS, Cohort, assemble
 from bench.cohort.dataset import GIVEN, SCREENING, Dataset, parts_of
 from bench.cohort.quality import Quality
 from bench.data.segments import Batch
@@ -56,8 +56,7 @@ def write_tables(grid: Grid, output: Path | None) -> None:
             extract(ShardJob.all_missing(dataset, dict.fromkeys([*dataset.base_parts, *parts_of(group)])), engine)
             cohort = assemble(dataset, quality)
             display.show_cohort(cohort)
-            described = cohort.table()[["subject", "record", "segment", "time", "sbp", "dbp"]]
-            table = pd.concat([described, cohort.features(group)], axis=1)
+            table = pd.concat([_described(cohort), cohort.features(group)], axis=1)
             _write(table, output or grid.out_dir / "features" / f"{name}_{group.name}.csv", dataset)
             screened = dataset.load(SCREENING)
             verdicts = screened[["subject", "segment"]].assign(reason=quality.reasons(screened))
@@ -81,6 +80,17 @@ def plot(grid: Grid, segment: str, output: Path | None) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     plot_segment(batch, row, path)
     print(f"Wrote {path}" + " (simulated)" * dataset.source.simulated)
+
+
+def _described(cohort: Cohort) -> pd.DataFrame:
+    """The leading columns. A table travels without its notes, so `subject` itself must be safe to split by."""
+    table = cohort.table()
+    if cohort.summary.subject_ids == "unknown":
+        print(f"There are no ids, so `subject` names a block of {CLUSTER_RECORDS} neighbouring records.")
+        table["subject"] = "block-" + table.cluster.astype(str)
+    if cohort.summary.simulated:
+        table["subject"] = "simulated-" + table.subject
+    return table[["subject", "record", "segment", "time", "sbp", "dbp"]]
 
 
 def _find(dataset: Dataset, segment: str) -> tuple[Batch, int]:
@@ -109,6 +119,8 @@ def _find(dataset: Dataset, segment: str) -> tuple[Batch, int]:
 
 
 def _settings(grid: Grid, dataset: str, features: str = "ppg") -> Settings:
+    if len(grid.request.combinations()) > 1:
+        raise InputError("`bpbench features` takes one value for each setting. Run it once for each.")
     return grid.point({"dataset": dataset, "features": features}, grid.request.combinations()[0]).settings
 
 

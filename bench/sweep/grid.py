@@ -3,7 +3,7 @@
 import difflib
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from hydra.core.override_parser.types import Glob
 from omegaconf import OmegaConf
 
 from bench.cell.settings import AXES, EXTRAS, Settings, build, flatten
+from bench.cohort.quality import Quality
 from bench.errors import InputError
 from bench.sweep import overrides
 from bench.sweep.composer import Composer, Tree, plain
@@ -23,6 +24,14 @@ _GRID_KEYS = (*AXES, "seed", "peek", "set")
 _NOT_VARIANTS = ("seed", "peek", *EXTRAS, "dataset.path", "regime.source", *(f"{axis}.name" for axis in AXES))
 _REQUIRED = {"dataset": "_target_", "features": "_target_", "model": "estimator", "regime": "_target_"}
 _REQUIRED |= {"selection": "selector", "tuning": "tuner"}
+
+# The other axes are passed whole to a class, which refuses what it does not know.
+_ALLOWED = {
+    "model": {"name", "estimator", "space", "requires", "features"},
+    "selection": {"name", "selector"},
+    "tuning": {"name", "tuner"},
+    "quality": {field.name for field in fields(Quality)},
+}
 
 _parse = cache(overrides.parse)
 
@@ -46,7 +55,7 @@ class Grid:
         self.out_dir = Path(str(self.top["out_dir"])).expanduser().resolve()
         if self.top["workers"] is not None and not (isinstance(self.top["workers"], int) and self.top["workers"] > 0):
             raise InputError(f"workers is {self.top['workers']!r}. Give a positive number, or null for every core.")
-        if "data_dir" in request.settings and not Path(self.top["data_dir"]).is_dir():
+        if "data_dir" in request.settings and not Path(str(self.top["data_dir"])).is_dir():
             raise InputError(
                 f"data_dir {self.top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
             )
@@ -66,7 +75,7 @@ class Grid:
             raise InputError(
                 f"Nothing in this sweep has a setting {key!r}."
                 + (f" Did you mean {' or '.join(near)}?" if near else "")
-                + f" To add a parameter that a file does not list, write +{key}=VALUE."
+                + " To add a parameter that a file does not list, put + first: +model.estimator.NAME=VALUE."
             )
 
     def point(self, choices: dict[str, str], lines: list[str], default_features: bool = False) -> Point:
@@ -88,7 +97,12 @@ class Grid:
         settings = {key: value for key, value in plain(config).items() if key in _CELL_KEYS}
         if path := settings["dataset"].get("path"):
             settings["dataset"]["path"] = str(Path(str(path)).expanduser().absolute())
-        _check_switches(settings)
+        _check_values(settings)
+        for key in config.keys() - {*self.composer.tree({}, pristine=True), *AXES}:
+            if f"${{{key}" not in str(written):
+                raise InputError(
+                    f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds."
+                )
         chosen = [f"{axis}={name}" for axis, name in choices.items()]
         return Point(settings, (*chosen, *applied), " ".join(changes), default_features)
 
@@ -96,6 +110,8 @@ class Grid:
         """The grid's datasets. By default those present, and with none present their simulated counterparts."""
         if "dataset" in self.request.axes or "dataset" in grid or "dataset" in self._chosen:
             return [self._first_present(entry) for entry in self.values("dataset", grid)]
+        if "dataset.path" in self.request.settings:
+            raise InputError("dataset.path needs the kind of data too: add dataset=recordings or dataset=table.")
         defaults = self.top["axes"]["dataset"]
         return [name for name in defaults if self.present(name)] or [f"sim_{name}" for name in defaults]
 
@@ -155,7 +171,11 @@ def _short(value: Any) -> str:
     return "null" if value is None else str(value).replace(", ", ",")
 
 
-def _check_switches(settings: Settings) -> None:
+def _check_values(settings: Settings) -> None:
+    for group, allowed in _ALLOWED.items():
+        for key in settings.get(group, {}).keys() - allowed:
+            hint = f" A parameter belongs in {group}.{_REQUIRED[group]}.{key}." if group in _REQUIRED else ""
+            raise InputError(f"{group}.{key} means nothing; {group} takes {', '.join(sorted(allowed))}.{hint}")
     if type(settings["seed"]) is not int or not 0 <= settings["seed"] < 2**31:
         raise InputError(f"seed is {settings['seed']!r}. Give a whole number from 0 to {2**31 - 1}.")
     for key in ("peek", *EXTRAS):

@@ -67,11 +67,14 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
         sorted((job for job in jobs if job.cell.id not in done), key=_size, reverse=True), "cells", store
     )
     upkeep.clear_abandoned(store)
-    if done := upkeep.settle(store, cells):
-        board = publish(store, store.out_dir).set_index("run_id")
+    done = upkeep.settle(store, cells)
+    board = publish(store, store.out_dir).set_index("run_id")
+    if done:
         run_ids = [done[cell.id].info.run_id for cell in cells if cell.id in done]
         out.print()
         display.show_results(board.loc[[run_id for run_id in run_ids if run_id in board.index]].reset_index())
+        for warning in {warning for cell in cells for warning in cell.cohort.summary.warnings}:
+            out.print(f"WARNING: {warning}", style="bold red")
         shown = out_dir.relative_to(Path.cwd()) if out_dir.is_relative_to(Path.cwd()) else out_dir
         out.print(f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}")
         out.print(f"MLflow       bpbench ui out_dir={shown}  (in a checkout: make ui)")

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from bench.errors import InputError
 from bench.report.build import build_report
 from bench.tracking.store import Store
 from bench.tracking.writing import log_metrics
@@ -13,10 +12,7 @@ from bench.tracking.writing import log_metrics
 def publish(store: Store, out_dir: Path) -> pd.DataFrame:
     """Write leaderboard.csv and report.html from the current runs. Returns the leaderboard."""
     with store.lock("report"):  # or the slower of two sweeps would overwrite the report with an older one
-        runs = store.runs()
-        if not runs:
-            raise InputError(f"The store at {store.address} has no finished run. Run `bpbench sweep` first.")
-        report = build_report(runs, out_dir)
+        report = build_report(store.runs(), out_dir)
         _log_effects(store, report.effects)
     return report.leaderboard
 

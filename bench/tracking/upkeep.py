@@ -4,11 +4,11 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from filelock import Timeout
 
 from bench.cell.settings import Cell
+from bench.hashing import digest
 from bench.tracking.store import Store, Tracked
 
 ABANDONED_AFTER_S = 24 * 3600
@@ -34,7 +34,7 @@ def clear_abandoned(store: Store) -> None:
     """Move to MLflow's bin each run whose worker died while logging it."""
     for run in store.search("attributes.status = 'RUNNING'"):
         lock = store.lock(run.data.tags["cell"], timeout=0)
-        from_elsewhere = store.remote and not Path(lock.lock_file).exists()
+        from_elsewhere = store.remote and run.data.tags["results_folder"] != digest(str(store.out_dir))
         if from_elsewhere and time.time() - run.info.start_time / 1000 < ABANDONED_AFTER_S:
             continue
         with store.guarded(), suppress(Timeout), lock:
@@ -56,8 +56,14 @@ def settle(store: Store, cells: list[Cell]) -> dict[str, Tracked]:
             failures = [run for run in slots[cell.slot] if run.info.status in ("FAILED", "KILLED")]
             for run in failures if cell.id in done else failures[1:]:
                 store.client.delete_run(run.info.run_id)
-            for run in slots[cell.slot] if cell.id in done else []:
-                current = str(run.info.run_id == done[cell.id].info.run_id).lower()
-                if run.info.status == "FINISHED" and run.data.tags["current"] != current:
-                    store.client.set_tag(run.info.run_id, "current", current)
+            for run in slots[cell.slot]:
+                # If the cell failed, a run of older code or settings must not stand in for it.
+                chosen = cell.id in done and run.info.run_id == done[cell.id].info.run_id
+                same_but_for_extras = cell.id not in done and run.data.tags["cell"] == cell.id
+                if (
+                    run.info.status == "FINISHED"
+                    and not same_but_for_extras
+                    and run.data.tags["current"] != str(chosen).lower()
+                ):
+                    store.client.set_tag(run.info.run_id, "current", str(chosen).lower())
     return done

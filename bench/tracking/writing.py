@@ -19,7 +19,7 @@ from mlflow.utils import validation as limits
 
 from bench.cell.running import Result
 from bench.cell.settings import FITTING_LIBRARIES, Cell, build, code_version, flatten
-from bench.hashing import version
+from bench.hashing import digest, version
 from bench.records import FORMAT_VERSION
 from bench.report.figures import run_figures
 from bench.scoring.splits import Calibrated
@@ -47,7 +47,7 @@ def log_result(store: Store, cell: Cell, result: Result) -> str:
             "split": record.split,
             "tables": ",".join(result.tables),
             "predictions_bytes": str((folder / "tables" / "predictions.parquet").stat().st_size),
-            "mlflow.note.content": _as_markdown([*record.notes, *cohort.notes]),
+            "mlflow.note.content": _as_markdown([*cohort.warnings, *record.notes, *cohort.notes]),
         }
         run_id = _start(store, cell, record.seconds, tags)
         log_metrics(store, run_id, by_target | record.evidence | counts)
@@ -76,6 +76,7 @@ def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> st
     identity = {
         "cell": cell.id,
         "slot": cell.slot,
+        "results_folder": digest(str(store.out_dir)),
         "format_version": str(FORMAT_VERSION),
         "leaky": str(leaky).lower(),
         "simulated": str(summary.simulated).lower(),

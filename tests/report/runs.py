@@ -96,6 +96,7 @@ def run(model, regime, mae, *, dataset="ward", features="ppg", subjects=60, coho
         model=model,
         regime=regime,
         leaky=regime in LEAKY or labels.get("peek", False),
+        calibrated=regime == "calibrated",
         cohort=cohort,
         scores={row["target"]: row for row in score(table).to_dict("records")},
         evidence=evidence | {"sbp_memory_mae": 17.0 - 13 * overlap, "dbp_memory_mae": 9.0 - 7 * overlap},

@@ -5,7 +5,7 @@ from bench.scoring.calibration import calibrate, calibration_rows
 
 
 def readings(time, sbp, waveform=None):
-    rows = {"subject": "a", "record": "r", "time": time, "sbp": sbp, "dbp": 70}
+    rows = {"subject": "a", "time": time, "sbp": sbp, "dbp": 70}
     return pd.DataFrame(rows | {"waveform": waveform or range(len(time))})
 
 

@@ -21,7 +21,11 @@ def points(*arguments):
         (["regime=loso"], "inter, intra"),
         (["experiment=nope"], "leakage"),
         (["modle=rf", "model=mean"], "Did you mean model"),
-        (["model=rf", "model.estimator.trees=3"], "+model.estimator.trees=VALUE"),
+        (["model=rf", "model.estimator.trees=3"], "+model.estimator.NAME=VALUE"),
+        (["model=ridge", "+model.alpha=3"], "belongs in model.estimator.alpha"),
+        (["model=mean", "+folds=10"], "Nothing uses the setting 'folds'"),
+        (["model=mean", "+quality.snr=3"], "quality.snr means nothing"),
+        (["data_dir=null"], "is not a folder"),
         (["model", "rf"], "KEY=VALUE"),
         (["model=mean", "seed=-1"], "seed is -1"),
         (["workers=0"], "workers is 0"),
@@ -45,6 +49,12 @@ def test_an_absent_dataset_says_how_to_get_it(out, capsys):
 def test_a_mistyped_data_dir_does_not_fall_back_to_simulation(out, capsys):
     assert sweep(out, "data_dir=nowhere") == 2
     assert "nowhere is not a folder" in capsys.readouterr().err
+
+
+def test_a_path_alone_is_not_taken_for_the_simulators_folder(out, capsys):
+    assert sweep(out, "dataset.path=mine") == 2
+    assert "dataset=recordings" in capsys.readouterr().err
+    assert not (out.parent / "mine").exists()
 
 
 def test_with_no_data_the_three_simulated_cohorts_are_chosen(out):

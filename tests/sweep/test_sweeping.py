@@ -7,6 +7,7 @@ import yaml
 
 from bench.cli import main
 from bench.tracking.store import Store
+from tests.cohorts import made_up, node, noise
 from tests.sweep.harness import SMALL, leaderboard, numbers, results, statuses, sweep
 
 GRID = [*SMALL, "model=mean,ridge"]
@@ -134,3 +135,41 @@ def test_features_writes_the_kept_rows_the_rejected_ones_and_a_plot(copy, capsys
     capsys.readouterr()
     assert main(["features", "--list", "features=all"]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 1 + 78
+
+
+def test_an_edited_model_is_not_paired_with_its_older_self_nor_stood_in_for_by_it(out):
+    (file := out.parent / "conf" / "model" / "knn.yaml").parent.mkdir(parents=True)
+    for neighbours, regime, status, regimes in [(1, "intra", 0, 1), (9, "inter", 0, 2), (-1, "intra", 1, 1)]:
+        file.write_text(f"estimator: {{_target_: sklearn.neighbors.KNeighborsRegressor, n_neighbors: {neighbours}}}")
+        assert sweep(out, *SMALL, "model=knn", f"regime={regime}") == status
+        assert leaderboard(out).regime.nunique() == regimes
+        assert leaderboard(out).leakage_difference.isna().all()
+
+
+def test_external_does_not_train_on_copies_of_the_tested_recordings(out, capsys):
+    (file := out.parent / "conf" / "dataset" / "more.yaml").parent.mkdir(parents=True)
+    file.write_text(yaml.safe_dump(node("dataset", "sim_ppgbp", path=str(out / "more"), subjects=30)))
+    assert (
+        sweep(
+            out,
+            "dataset=sim_ppgbp",
+            "dataset.subjects=20",
+            "features=ppg",
+            "model=mean",
+            "regime=external",
+            "regime.source=more",
+        )
+        == 0
+    )
+    [run] = Store.open(out).runs()
+    assert run.record.notes[0].startswith("20 training subjects were left out")
+
+
+def test_a_label_in_disguise_is_warned_of_beside_the_scores(out, capsys):
+    table = made_up()
+    noise(table).assign(m=(table.sbp + 2 * table.dbp) / 3).join(table[["subject", "sbp", "dbp"]]).to_csv(
+        "own.csv", index=False
+    )
+    assert sweep(out, "dataset=table", "dataset.path=own.csv", "model=ridge", "regime=inter") == 0
+    assert "WARNING: Some columns look like labels" in capsys.readouterr().out
+    assert "Some columns look like labels" in (out / "report.html").read_text()
