@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from bench.features.papers import nour2023
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import chosen
 from bench.types import Array
 
 FS = 125.0
@@ -22,14 +22,14 @@ def peer_measures() -> dict[str, Callable[[Array], float]]:
     import antropy
     import neurokit2 as nk
 
-    order, share = CHOICES.template_order, CHOICES.tolerance_sd
+    order, share = chosen().template_order, chosen().tolerance_sd
     return {
         "sample_entropy": lambda x: antropy.sample_entropy(x, order, share * x.std()),
         "approximate_entropy": lambda x: antropy.app_entropy(x, order, share * x.std()),
         "fuzzy_entropy": lambda x: nk.entropy_fuzzy(x, dimension=order, tolerance=share * x.std())[0],
-        "shannon_entropy": lambda x: nk.entropy_shannon(freq=np.histogram(x, CHOICES.histogram_bins)[0])[0],
-        "permutation_entropy": lambda x: antropy.perm_entropy(x, CHOICES.permutation_order, normalize=True),
-        "higuchi_dimension": lambda x: antropy.higuchi_fd(x, CHOICES.higuchi_steps),
+        "shannon_entropy": lambda x: nk.entropy_shannon(freq=np.histogram(x, chosen().histogram_bins)[0])[0],
+        "permutation_entropy": lambda x: antropy.perm_entropy(x, chosen().permutation_order, normalize=True),
+        "higuchi_dimension": lambda x: antropy.higuchi_fd(x, chosen().higuchi_steps),
         "katz_dimension": antropy.katz_fd,
     }
 

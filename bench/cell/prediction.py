@@ -12,6 +12,7 @@ from bench.data.segments import Batch
 from bench.errors import InputError
 from bench.features.analysis import Analysis
 from bench.features.catalogue import catalogue, measure
+from bench.features.papers.choices import Choices
 from bench.features.screening import screen
 
 _PERSON = ("age", "sex", "height", "weight")
@@ -62,7 +63,8 @@ def _predict(model: SavedModel, batch: Batch) -> pd.DataFrame:
     analysis, function = Analysis(batch), model.card.group.get("function")
     verdicts = screen(analysis)
     own = apply_function(function, analysis) if function else pd.DataFrame(index=verdicts.index)
-    features = measure(analysis, [name for name in model.card.columns if name in catalogue() and name not in own])
+    names = [name for name in model.card.columns if name in catalogue() and name not in own]
+    features = measure(analysis, names, Choices.of(model.card.group.get("choices", {})))
     estimates = model.predict(pd.concat([features, own], axis=1).reindex(columns=model.card.columns))
     estimates["heart_rate"] = verdicts.ppg_rate
     estimates[verdicts.rejected != ""] = float("nan")

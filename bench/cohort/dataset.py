@@ -4,8 +4,9 @@ A part is `SCREENING` (what each segment is, and its verdict), `LANDMARKS`, `SIG
 columns of a user's table (`GIVEN`), or those of a user's function.
 """
 
+import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,12 @@ from bench.data.segments import Inventory, Shard, Source
 from bench.errors import InputError
 from bench.features.catalogue import catalogue
 from bench.features.groups import Group
+from bench.features.papers.choices import DEFAULTS, Choices
 from bench.hashing import digest, package_digest, target_digest, version
 
 SCREENING, LANDMARKS, SIGNATURES, GIVEN = "screening", "landmarks", "signatures", "given"
-FUNCTION_MARK = "@"
+FUNCTION_MARK = "@"  # between a function and the hash of its code
+CHOICES_MARK = "+"  # between a family and its choices, if they are not the defaults
 
 # These choose rows, and the shards already say which rows were chosen.
 _ROW_SETTINGS = ("path", "seed", "max_subjects", "max_segments")
@@ -67,7 +70,7 @@ class Dataset:
         return (SCREENING, LANDMARKS, "core", *([SIGNATURES] if self.inventory.subject_ids == "unknown" else []))
 
     def path(self, part: str, shard: int) -> Path:
-        return self.folder / part / f"{shard:05d}.parquet"
+        return self.folder / (part if part.isidentifier() else digest(part)) / f"{shard:05d}.parquet"
 
     def missing(self, parts: Iterable[str], shard: int) -> tuple[str, ...]:
         """The parts of a shard that are absent or damaged."""
@@ -85,8 +88,13 @@ class Dataset:
 def parts_of(group: Group) -> dict[str, list[str] | None]:
     """The parts that hold a group's columns, with the columns wanted of each (None for all)."""
     families: dict[str, list[str]] = {}
+    choices = Choices.of(group.choices)
+    changed = "" if choices == DEFAULTS else CHOICES_MARK + json.dumps(astuple(choices), separators=(",", ":"))
     for name in group.names:
-        families.setdefault(catalogue()[name].family, []).append(name)
+        family = catalogue()[name].family
+        families.setdefault(family if family == "core" else family + changed, []).append(name)
+    if changed and families.keys() <= {"core"}:
+        raise InputError(f"features.choices changes nothing in the group {group.name}. Use it with a paper's group.")
     parts: dict[str, list[str] | None] = dict(families)
     if group.given:
         parts[GIVEN] = None

@@ -1,17 +1,20 @@
 """Measuring one shard, a batch at a time, into the cache."""
 
+import json
 import pkgutil
 from collections.abc import Mapping
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from bench.cohort import sealed
-from bench.cohort.dataset import FUNCTION_MARK, GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset
+from bench.cohort.dataset import CHOICES_MARK, FUNCTION_MARK, GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset
 from bench.data.segments import META
 from bench.errors import InputError
 from bench.features.analysis import Analysis
 from bench.features.catalogue import catalogue, measure
+from bench.features.papers.choices import DEFAULTS, Choices
 from bench.features.screening import screen
 from bench.signals.landmarks import landmarks, signatures
 
@@ -51,7 +54,9 @@ def _measure_part(part: str, analysis: Analysis) -> pd.DataFrame:
         return pd.DataFrame(signatures(analysis.batch)).rename(columns=str)
     if FUNCTION_MARK in part:
         return apply_function(part.partition(FUNCTION_MARK)[0], analysis)
-    return measure(analysis, [name for name, feature in catalogue().items() if feature.family == part])
+    family, _, values = part.partition(CHOICES_MARK)
+    choices = Choices.of(dict(zip(asdict(DEFAULTS), json.loads(values or "[]"), strict=False)))
+    return measure(analysis, [name for name, feature in catalogue().items() if feature.family == family], choices)
 
 
 def apply_function(dotted: str, analysis: Analysis) -> pd.DataFrame:

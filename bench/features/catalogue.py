@@ -12,6 +12,7 @@ from bench.features.analysis import Analysis
 from bench.features.core import arrival, demographics, ecg, ppg
 from bench.features.definition import Feature, Section
 from bench.features.papers import applsci2023, chowdhury2020, nour2023, shape, yang2020
+from bench.features.papers.choices import DEFAULTS, Choices, choosing
 
 SECTIONS: tuple[Section, ...] = (
     *(ppg.PULSE, ecg.HEARTBEAT, arrival.ARRIVAL, demographics.PERSON, demographics.BODY_AND_PULSE),
@@ -55,12 +56,14 @@ def resolve(columns: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def measure(analysis: Analysis, names: Iterable[str]) -> pd.DataFrame:
+def measure(analysis: Analysis, names: Iterable[str], choices: Choices = DEFAULTS) -> pd.DataFrame:
     """A row per segment and a column per feature: NaN where unmeasurable, or where a needed channel is unusable."""
     names = resolve(names)
+    if choices != DEFAULTS:
+        analysis = Analysis(analysis.batch)  # its kept views were prepared with other values
     table = np.full((len(names), analysis.rows), np.nan)
     usable: dict[frozenset[str], np.ndarray] = {}
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), choosing(choices):
         for column, name in zip(table, names, strict=True):
             section = _homes()[name]
             needs = section.features[name].needs

@@ -1,7 +1,8 @@
 """A feature group: the columns that one value of the `features` axis gives a model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import yaml
 
@@ -18,6 +19,7 @@ class Group:
     columns: Sequence[str] = ()  # feature names, or named sets such as `core` and `core.ppg`
     function: str | None = None  # the dotted path of a user's function that makes more columns
     given: bool = False  # use the columns that a `table` dataset brings
+    choices: Mapping[str, Any] = field(default_factory=dict)  # changes to the values that the papers leave open
 
     def __post_init__(self) -> None:
         columns = (self.columns,) if isinstance(self.columns, str) else tuple(self.columns or ())

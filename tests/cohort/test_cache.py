@@ -4,7 +4,11 @@ import shutil
 import pytest
 
 from bench.cohort import fingerprint, sealed
+from bench.cohort.dataset import parts_of
+from bench.cohort.extraction import extract_shard
 from bench.cohort.fingerprint import files_digest
+from bench.errors import InputError
+from bench.features.groups import Group
 from tests.cohorts import extracted, opened
 
 
@@ -49,3 +53,14 @@ def test_a_damaged_part_counts_as_missing(tmp_path, damage):
 def test_caps_change_the_cache_only_when_they_change_the_rows(tmp_path):
     whole, loose, tight = (opened("sim_ppgbp", tmp_path, subjects=8, max_subjects=cap) for cap in (None, 50, 4))
     assert whole.folder == loose.folder != tight.folder
+
+
+def test_a_changed_choice_reaches_its_feature_and_is_cached_apart(tmp_path):
+    cohort = extracted("sim_ppgbp", tmp_path, subjects=8)
+    usual, lowest = (Group("g", ["signal_percentile"], choices=changes) for changes in ({}, {"percentile": 0}))
+    extract_shard(cohort.dataset, 0, (*parts_of(usual), *parts_of(lowest)))
+    # The signal is z-scored, so its minimum is negative and its upper quartile is not.
+    assert (cohort.features(lowest).signal_percentile < 0).all()
+    assert (cohort.features(usual).signal_percentile > 0).all()
+    with pytest.raises(InputError, match="percentile"):
+        parts_of(Group("g", ["signal_percentile"], choices={"percentil": 0}))

@@ -11,7 +11,7 @@ import numpy as np
 
 from bench.features.analysis import Analysis
 from bench.features.definition import Section
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import chosen
 from bench.signals import cleaning
 from bench.signals.ppg import Beats, ppg_waves
 from bench.signals.ppg_points import POINTS
@@ -22,7 +22,7 @@ def denoised_beats(analysis: Analysis) -> Beats:
     """The shared detector's pulses on the paper's wave, without those that its amplitude rule rejects."""
     wave = cleaning.wavelet_clean(cleaning.unit_range(analysis.waves.raw), "db8", levels=6)
     beats, scores = analysis.beats, cleaning.z_scores(wave)
-    stray = np.fmax(*(np.abs(beats.at(scores, point)) for point in (beats.onset, beats.peak))) > CHOICES.rejection_sd
+    stray = np.fmax(*(np.abs(beats.at(scores, point)) for point in (beats.onset, beats.peak))) > chosen().rejection_sd
     points: dict[str, Any] = {name: np.where(stray, np.nan, getattr(beats, name)) for name in POINTS}
     return replace(beats, waves=ppg_waves(wave, beats.fs, prefiltered=True), **points)
 

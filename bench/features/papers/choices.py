@@ -1,7 +1,12 @@
-"""The values that the papers leave open. The feature catalogue lists them, and changing one renews the cache."""
+"""The values that the papers leave open. A feature group may change them, and is then cached apart."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+from bench.errors import InputError
 
 
 def _choice(value: Any, paper: str, meaning: str) -> Any:
@@ -29,5 +34,32 @@ class Choices:
     leader_wavelet: str = _choice("db3", "yang2020", "Wavelet of the leaders.")
     leader_levels: tuple[int, int] = _choice((2, 4), "yang2020", "First and last level in the leaders' regression.")
 
+    @classmethod
+    def of(cls, changes: Mapping[str, Any]) -> "Choices":
+        defaults = {choice.name: choice.default for choice in fields(cls)}
+        values = {name: tuple(value) if isinstance(value, list) else value for name, value in changes.items()}
+        for name, value in values.items():
+            if name not in defaults:
+                raise InputError(f"features.choices has no {name!r}. Choose from: {', '.join(defaults)}.")
+            if not isinstance(value, (int, float) if name in _REAL else type(defaults[name])):
+                raise InputError(f"features.choices.{name} is {value!r}. Give a value like {defaults[name]!r}.")
+        return cls(**values)
 
-CHOICES = Choices()
+
+_REAL = {choice.name for choice in fields(Choices) if choice.type is float}
+DEFAULTS = Choices()
+_current = ContextVar("choices", default=DEFAULTS)
+
+
+def chosen() -> Choices:
+    """The values for the features being measured. They are ambient so that a definition takes only its view."""
+    return _current.get()
+
+
+@contextmanager
+def choosing(choices: Choices) -> Iterator[None]:
+    token = _current.set(choices)
+    try:
+        yield
+    finally:
+        _current.reset(token)

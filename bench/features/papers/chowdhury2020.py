@@ -14,7 +14,7 @@ from scipy.special import entr
 from bench.features.analysis import Analysis, once
 from bench.features.core import demographics, ppg
 from bench.features.definition import Section
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import chosen
 from bench.signals import cleaning, complexity, quality
 from bench.signals.beats import BeatTable
 from bench.signals.ppg import Beats, PpgWaves, ppg_waves
@@ -206,7 +206,7 @@ def alternative_augmentation_index(beats: Beats) -> Array:
 
 def _add_rise_and_fall(point: str, noun: str, height: Callable[[Beats], Array]) -> None:
     def rise(beats: Beats) -> Array:
-        divisor = np.where(height(beats) >= CHOICES.lowest_divisor * beats.amplitude, height(beats), np.nan)
+        divisor = np.where(height(beats) >= chosen().lowest_divisor * beats.amplitude, height(beats), np.nan)
         return (getattr(beats, point) - beats.onset) / divisor
 
     HEIGHTS.add(f"{point}_time_over_height", "s/SD", f"Time from the foot to the {noun} over its height.", rise)
@@ -266,7 +266,7 @@ SPECTRUM.add("dominant_amplitude", "SD", "The spectrum's greatest height.", lamb
 def dominant_energy_share(spectrum: Spectrum) -> Array:
     """Share of the energy that lies around the dominant frequency."""
     power = spectrum.amplitude**2
-    near = np.abs(spectrum.hz - spectrum.highest()[1][:, None]) <= CHOICES.peak_band_hz + 1e-9
+    near = np.abs(spectrum.hz - spectrum.highest()[1][:, None]) <= chosen().peak_band_hz + 1e-9
     return (power * near).sum(axis=1) / power.sum(axis=1)
 
 
@@ -280,7 +280,7 @@ def spectral_entropy(spectrum: Spectrum) -> Array:
 SAMPLES.add("signal_median", "SD", "Median of the samples.", lambda x: np.median(x, axis=1))
 SAMPLES.add("signal_sd", "SD", "Standard deviation that is left after detrending.", lambda x: x.std(axis=1, ddof=1))
 SAMPLES.add(
-    "signal_percentile", "SD", "A percentile of the samples.", lambda x: np.percentile(x, CHOICES.percentile, 1)
+    "signal_percentile", "SD", "A percentile of the samples.", lambda x: np.percentile(x, chosen().percentile, 1)
 )
 SAMPLES.add("signal_mad", "SD", "Mean absolute deviation from the mean, which is 0.", lambda x: np.abs(x).mean(axis=1))
 SAMPLES.add("signal_iqr", "SD", "Interquartile range.", lambda x: np.subtract(*np.percentile(x, (75, 25), axis=1)))
@@ -296,4 +296,4 @@ def signal_kurtosis(x: Array) -> Array:
 @SAMPLES.feature(unit="bit")
 def signal_entropy(x: Array) -> Array:
     """Shannon entropy of the samples' histogram."""
-    return complexity.histogram_entropy(x, CHOICES.histogram_bins)
+    return complexity.histogram_entropy(x, chosen().histogram_bins)

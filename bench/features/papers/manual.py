@@ -10,7 +10,7 @@ from bench.features.catalogue import catalogue
 from bench.features.definition import Feature
 from bench.features.groups import Group, load_group
 from bench.features.papers import applsci2023, chowdhury2020, nour2023, shape, yang2020
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import DEFAULTS
 from bench.paths import CONF_DIR
 
 LONGEST_RUN = 6
@@ -56,15 +56,15 @@ def page() -> str:
     groups = [load_group(path.stem) for path in sorted((CONF_DIR / "features").glob("*.yaml"))]
     groups = [group for group in groups if group.names]
     choices = [
-        (choice.metadata["paper"], f"`{choice.name}`", str(getattr(CHOICES, choice.name)), choice.metadata["meaning"])
-        for choice in fields(CHOICES)
+        (choice.metadata["paper"], f"`{choice.name}`", str(getattr(DEFAULTS, choice.name)), choice.metadata["meaning"])
+        for choice in fields(DEFAULTS)
     ]
     parts = [
         PREAMBLE,
         "## Groups",
         _table(("Group", "Columns", "Needs", "Made of"), map(_group_row, groups)),
         "## Where the papers are silent",
-        "These values are set in bench/features/papers/choices.py.",
+        "Change one with `+features.choices.NAME=VALUE`, or under `choices:` in a group's file.",
         _table(("Paper", "Setting", "Value", "Meaning"), choices),
         "## Departures from the papers",
         DEPARTURES,

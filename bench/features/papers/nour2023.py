@@ -10,14 +10,14 @@ import numpy as np
 
 from bench.features.analysis import Analysis, once
 from bench.features.definition import Section
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import chosen
 from bench.signals import cleaning, complexity
 from bench.types import Array
 
 
 def preprocess(signals: Array, fs: float) -> Array:
-    wave = cleaning.without_running_median(cleaning.unit_range(signals), fs, CHOICES.median_s)
-    return cleaning.low_pass(wave, fs, 5.0, CHOICES.low_pass_order)
+    wave = cleaning.without_running_median(cleaning.unit_range(signals), fs, chosen().median_s)
+    return cleaning.low_pass(wave, fs, 5.0, chosen().low_pass_order)
 
 
 @once
@@ -34,11 +34,11 @@ class Trace:
 
     @cached_property
     def opening(self) -> Array:
-        return np.ascontiguousarray(self.wave[:, : round(CHOICES.longest_entropy_s * self.fs)])
+        return np.ascontiguousarray(self.wave[:, : round(chosen().longest_entropy_s * self.fs)])
 
     @cached_property
     def template_entropies(self) -> tuple[Array, Array]:
-        return complexity.template_entropies(self.opening, CHOICES.template_order, CHOICES.tolerance_sd)
+        return complexity.template_entropies(self.opening, chosen().template_order, chosen().tolerance_sd)
 
 
 TIME_DOMAIN = Section("nour2023", "ppg", levelled)
@@ -132,7 +132,7 @@ def tapered_mean_absolute_value(x: Array) -> Array:
 @feature(unit="1")
 def myopulse_rate(x: Array) -> Array:
     """Share of samples whose |x| passes a set level (MYOP)."""
-    return (np.abs(x) >= CHOICES.myopulse_level).mean(axis=1)
+    return (np.abs(x) >= chosen().myopulse_level).mean(axis=1)
 
 
 @feature(unit="1")
@@ -150,7 +150,7 @@ def signal_variance(x: Array) -> Array:
 @feature(unit="count")
 def willison_amplitude(x: Array) -> Array:
     """How many steps between samples pass a set size (WA)."""
-    return (np.abs(np.diff(x)) >= CHOICES.willison_step).sum(axis=1)
+    return (np.abs(np.diff(x)) >= chosen().willison_step).sum(axis=1)
 
 
 @feature(unit="1")
@@ -174,25 +174,25 @@ def approximate_entropy(trace: Trace) -> Array:
 @CHAOTIC.feature(unit="nat")
 def fuzzy_entropy(trace: Trace) -> Array:
     """As sample entropy, with matches by degree between stretches less their means."""
-    return complexity.fuzzy_entropy(trace.opening, CHOICES.template_order, CHOICES.tolerance_sd)
+    return complexity.fuzzy_entropy(trace.opening, chosen().template_order, chosen().tolerance_sd)
 
 
 @CHAOTIC.feature(unit="bit")
 def shannon_entropy(trace: Trace) -> Array:
     """Shannon entropy of the histogram of the 5 Hz wave."""
-    return complexity.histogram_entropy(trace.wave, CHOICES.histogram_bins)
+    return complexity.histogram_entropy(trace.wave, chosen().histogram_bins)
 
 
 @CHAOTIC.feature(unit="1")
 def permutation_entropy(trace: Trace) -> Array:
     """Entropy of the orderings of neighbouring samples, scaled to 0..1."""
-    return complexity.permutation_entropy(trace.wave, CHOICES.permutation_order)
+    return complexity.permutation_entropy(trace.wave, chosen().permutation_order)
 
 
 @CHAOTIC.feature(unit="1")
 def higuchi_dimension(trace: Trace) -> Array:
     """Fractal dimension, from the curve's length at several steps."""
-    return complexity.higuchi_dimension(trace.wave, CHOICES.higuchi_steps)
+    return complexity.higuchi_dimension(trace.wave, chosen().higuchi_steps)
 
 
 @CHAOTIC.feature(unit="1")

@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from bench.features.analysis import Analysis, once
 from bench.features.definition import Section, Signal
-from bench.features.papers.choices import CHOICES
+from bench.features.papers.choices import chosen
 from bench.signals import cleaning
 from bench.signals.cycles import Cycles, steadiest_cycles
 from bench.signals.filters import WORKING_RATE_HZ
@@ -25,7 +25,7 @@ BAND_HZ = WORKING_RATE_HZ / 2 / 2**PACKET_LEVEL
 def ppg_cycles(analysis: Analysis) -> Cycles:
     wave, fs = analysis.waves.raw, analysis.waves.fs
     if not analysis.batch.prefiltered:
-        wave = cleaning.chebyshev_band(wave, fs, (0.5, 10.0), CHOICES.chebyshev_order, CHOICES.chebyshev_stop_db)
+        wave = cleaning.chebyshev_band(wave, fs, (0.5, 10.0), chosen().chebyshev_order, chosen().chebyshev_stop_db)
     return steadiest_cycles(wave, analysis.beats, analysis.beats.peak)
 
 
@@ -62,7 +62,7 @@ def _sections(signal: Signal, cycles: Callable[[Analysis], Cycles]) -> list[Sect
     ]
     return [
         section(lambda found: found.autoregression(AR_ORDER), weights),
-        section(lambda found: found.leader_cumulants(CHOICES.leader_wavelet, *CHOICES.leader_levels), leaders),
+        section(lambda found: found.leader_cumulants(chosen().leader_wavelet, *chosen().leader_levels), leaders),
         section(lambda found: found.packet_entropies("db4", PACKET_LEVEL), bands),
         section(lambda found: found.hjorth, hjorth),
     ]
