@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 from bench.cell.evaluation import evaluate
 from bench.cell.running import method_of
-from bench.cell.settings import Cell, build
+from bench.cell.settings import Cell, group_of, regime_of
 from bench.sweep.composer import Composer
 from bench.sweep.engine import Engine
 from bench.sweep.grid import Grid
@@ -49,5 +49,5 @@ def _cached_cells(arguments: list[str]) -> list[Cell]:
 
 
 def _fit(cell: Cell) -> None:
-    x = cell.cohort.features(build(cell.settings["features"]))
-    evaluate(cell.cohort.table(), x, build(cell.settings["regime"]), method_of(cell.settings))
+    x = cell.cohort.features(group_of(cell.settings))
+    evaluate(cell.cohort.table(), x, regime_of(cell.settings), method_of(cell.settings))

@@ -9,7 +9,7 @@ import pandas as pd
 from bench.audit.evidence import fold_evidence
 from bench.cell.evaluation import evaluate
 from bench.cell.saved import SavedModel, refit
-from bench.cell.settings import Cell, Settings, build
+from bench.cell.settings import Cell, Settings, build, group_of, regime_of
 from bench.cohort.assembly import shared_rows
 from bench.errors import InputError
 from bench.learning.fitting import Method
@@ -38,7 +38,7 @@ def method_of(settings: Settings) -> Method:
 
 def run_cell(cell: Cell) -> Result:
     started, settings, summary = time.monotonic(), cell.settings, cell.cohort.summary
-    regime, group, method = build(settings["regime"]), build(settings["features"]), method_of(settings)
+    regime, group, method = regime_of(settings), group_of(settings), method_of(settings)
     table, x, notes = cell.cohort.table(), cell.cohort.features(group), []
     if cell.source:
         foreign, foreign_x = cell.source.table(), cell.source.features(group)

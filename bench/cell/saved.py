@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.cell.settings import Cell, build, targets
+from bench.cell.settings import Cell, group_of, regime_of, targets
 from bench.errors import InputError
 from bench.hashing import own_sources, package_digest
 from bench.learning.fitting import Method, fit_model
@@ -83,8 +83,8 @@ def refit(
     cell: Cell, table: pd.DataFrame, x: pd.DataFrame, method: Method, record: Record, predictions: pd.DataFrame
 ) -> SavedModel:
     """Fit on every row. `record` and `predictions` are the cell's own, from a split by subject."""
-    inner = partial(build(cell.settings["regime"]).inner, table)
-    group = build(cell.settings["features"])
+    inner = partial(regime_of(cell.settings).inner, table)
+    group = group_of(cell.settings)
     honest = {}
     for target in TARGETS:
         residuals = predictions[f"{target}_true"] - predictions[f"{target}_pred"]

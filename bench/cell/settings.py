@@ -1,7 +1,9 @@
 """A cell's settings, the objects that they build, and its identity. Hydra's `_target_` goes no further than this."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -10,7 +12,9 @@ from hydra.utils import instantiate
 from bench.cohort.assembly import Cohort
 from bench.cohort.dataset import extraction_code
 from bench.errors import InputError
+from bench.features.groups import Group
 from bench.hashing import digest, package_digest, target_digest, version
+from bench.scoring.splits import Regime
 
 AXES = ("dataset", "features", "model", "regime", "selection", "tuning")
 EXTRAS = ("explain", "save_model")
@@ -36,6 +40,20 @@ def build(node: Any) -> Any:
             f"Cannot build {node.get('_target_', 'a part of the model')}: {type(cause).__name__}: {cause}. Check its "
             "YAML file; your own modules are looked for in the working directory."
         ) from error
+
+
+def regime_of(settings: Settings) -> Regime:
+    return _frozen(json.dumps(settings["regime"]))
+
+
+def group_of(settings: Settings) -> Group:
+    return _frozen(json.dumps(settings["features"]))
+
+
+@cache
+def _frozen(node: str) -> Any:
+    """Planning asks for the same few frozen objects hundreds of times, and Hydra takes milliseconds over each."""
+    return build(json.loads(node))
 
 
 def targets(node: Any) -> Iterator[str]:

@@ -11,6 +11,8 @@ exit status: 0 done, 1 a cell failed, 2 unusable input.
 """
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -33,6 +35,9 @@ def prepare_process() -> None:
     if os.curdir not in sys.path and str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports and Hydra make millions of small objects; by default, collecting them takes a sixth of a short sweep.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,9 +1,9 @@
 """The public datasets: what each is, its licence, and where its files come from."""
 
-import csv
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bench.data.pulsedb import archive
 from bench.errors import InputError
 
 
@@ -36,11 +36,16 @@ class Published:
 
 
 def _pulsedb_parts() -> tuple[Download, ...]:
-    """The addresses and SHA-1 sums that pulselabteam/PulseDB publishes."""
-    with Path(__file__).with_name("pulsedb_parts.csv").open(encoding="utf-8") as file:
-        return tuple(
-            Download(row["name"], row["url"], int(row["bytes"]), f"sha1:{row['sha1']}") for row in csv.DictReader(file)
+    return tuple(
+        Download(
+            f"{name}.{number:03d}",
+            archive.LINK.format(share=share, number=number),
+            archive.PART_BYTES if number < len(parts) else archive.LAST_PART_BYTES[name],
+            f"sha1:{sha1}",
         )
+        for name, parts in archive.PARTS.items()
+        for number, (share, sha1) in enumerate(parts, start=1)
+    )
 
 
 JOIN_PULSEDB = (

@@ -30,11 +30,13 @@ def _homes() -> dict[str, Section]:
     return homes
 
 
+@cache
 def catalogue() -> dict[str, Feature]:
     """Every feature, in a stable order."""
     return {name: section.features[name] for name, section in _homes().items()}
 
 
+@cache
 def named_sets() -> dict[str, tuple[str, ...]]:
     """The sets that a group may list: each family (`core`), and each of its signals (`core.ppg`)."""
     sets: dict[str, tuple[str, ...]] = {}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bench.cell.settings import Settings, build
+from bench.cell.settings import Settings, build, group_of
 from bench.cohort.assembly import CLUSTER_RECORDS, Cohort, assemble
 from bench.cohort.dataset import GIVEN, SCREENING, Dataset, parts_of
 from bench.cohort.quality import Quality
@@ -28,7 +28,7 @@ def list_features(grid: Grid) -> None:
     names = list(catalogue())
     if "features" in grid.request.axes:
         dataset = grid.top["axes"]["dataset"][0]
-        groups = [build(_settings(grid, dataset, name)["features"]) for name in grid.values("features", {})]
+        groups = [group_of(_settings(grid, dataset, name)) for name in grid.values("features", {})]
         names = list(dict.fromkeys(name for group in groups for name in group.names))
     rows = [("name", "unit", "signal", "meaning")]
     rows += [
@@ -133,8 +133,8 @@ def _open(grid: Grid, name: str) -> tuple[Dataset, Quality]:
 def _groups(grid: Grid, name: str) -> list[Group]:
     """The groups that were named, or the widest default one that the dataset allows."""
     if "features" in grid.request.axes:
-        return [build(_settings(grid, name, group)["features"]) for group in grid.values("features", {})]
-    groups = (build(_settings(grid, name, group)["features"]) for group in _WIDEST_FIRST)
+        return [group_of(_settings(grid, name, group)) for group in grid.values("features", {})]
+    groups = (group_of(_settings(grid, name, group)) for group in _WIDEST_FIRST)
     dataset, _ = _open(grid, name)
     return [next(group for group in groups if not lack(dataset, group))]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bench.cell.evaluation import folds_of
-from bench.cell.settings import Cell, Settings, build, targets
+from bench.cell.settings import Cell, Settings, build, group_of, regime_of, targets
 from bench.cohort.assembly import Cohort, assemble
 from bench.cohort.dataset import GIVEN, Dataset, parts_of
 from bench.cohort.quality import Quality
@@ -41,7 +41,7 @@ class Plan:
     def of(cls, grid: Grid) -> "Plan":
         plan, points = cls(grid.out_dir / "cache"), grid.points()
         for point in {digest(point.settings): point for point in points}.values():
-            dataset, group = plan.open(point.settings["dataset"]), build(point.settings["features"])
+            dataset, group = plan.open(point.settings["dataset"]), group_of(point.settings)
             Quality(**point.settings["quality"])
             if point.default_features and group.given != (GIVEN in dataset.inventory.provides):
                 continue
@@ -65,7 +65,7 @@ class Plan:
         for cell in self.cells:
             for dataset in filter(None, (cell.dataset, cell.source)):
                 parts = needed.setdefault(dataset.folder, (dataset, dict.fromkeys(dataset.base_parts)))[1]
-                parts |= dict.fromkeys(parts_of(build(cell.point.settings["features"])))
+                parts |= dict.fromkeys(parts_of(group_of(cell.point.settings)))
         return [(dataset, list(parts)) for dataset, parts in needed.values()]
 
     def shard_jobs(self) -> list[ShardJob]:
@@ -94,7 +94,7 @@ class Plan:
 
     def _with_sources(self, planned: Planned, grid: Grid, points: list[Point]) -> Iterator[Planned]:
         """Under `external`, one cell for each other dataset: those of the sweep, or else those present."""
-        point, regime = planned.point, build(planned.point.settings["regime"])
+        point, regime = planned.point, regime_of(planned.point.settings)
         if not isinstance(regime, External):
             yield planned
             return
@@ -138,7 +138,7 @@ class Plan:
         """A saved model carries its error on unseen subjects, which only a split by subject measures."""
         asked = [cell.point.settings for cell in self.cells if cell.point.settings["save_model"]]
         for settings in asked:
-            settings["save_model"] = type(build(settings["regime"])) is BySubject and not settings["peek"]
+            settings["save_model"] = type(regime_of(settings)) is BySubject and not settings["peek"]
         if asked and not any(settings["save_model"] for settings in asked):
             raise InputError(
                 "save_model=true needs the model's error on unseen subjects. Add regime=inter, without peek."
@@ -156,7 +156,7 @@ def lack(dataset: Dataset, group: Group) -> str:
 def _obstacle(planned: Planned) -> str:
     """Why a cell cannot exist, as far as is known before any waveform is read."""
     settings, inventory = planned.point.settings, planned.dataset.inventory
-    model, group, regime = settings["model"], build(settings["features"]), build(settings["regime"])
+    model, group, regime = settings["model"], group_of(settings), regime_of(settings)
     for dataset in filter(None, (planned.dataset, planned.source)):
         if reason := lack(dataset, group):
             return reason
@@ -174,7 +174,7 @@ def _obstacle(planned: Planned) -> str:
 
 def _split_obstacle(cohort: Cohort, settings: Settings) -> str:
     try:
-        folds_of(cohort.table(), build(settings["regime"]))
+        folds_of(cohort.table(), regime_of(settings))
     except NoSplitError as reason:
         return str(reason)
     return ""

@@ -110,7 +110,7 @@ class Store:
         try:
             self.client.create_experiment(name, location, tags={"mlflow.experimentKind": "custom_model_development"})
         except MlflowException:
-            if not self.client.get_experiment_by_name(name):  # otherwise a colleague's sweep has just made it
+            if not self.client.get_experiment_by_name(name):  # otherwise another sweep has just made it
                 raise
 
     def search(self, condition: str = "") -> list[Tracked]:

@@ -18,7 +18,7 @@ from mlflow.entities import Metric, Param, RunTag
 from mlflow.utils import validation as limits
 
 from bench.cell.running import Result
-from bench.cell.settings import FITTING_LIBRARIES, Cell, build, code_version, flatten
+from bench.cell.settings import FITTING_LIBRARIES, Cell, code_version, flatten, regime_of
 from bench.hashing import digest, version
 from bench.records import FORMAT_VERSION
 from bench.report.figures import run_figures
@@ -71,7 +71,7 @@ def log_metrics(store: Store, run_id: str, values: dict[str, Any]) -> None:
 
 
 def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> str:
-    summary, regime = cell.cohort.summary, build(cell.settings["regime"])
+    summary, regime = cell.cohort.summary, regime_of(cell.settings)
     leaky = regime.leaky or cell.settings["peek"]
     identity = {
         "cell": cell.id,

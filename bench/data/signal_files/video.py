@@ -64,7 +64,7 @@ def project(colours: Array, fs: float) -> Array:
 
 
 def _opencv(path: Path) -> Any:
-    remedy = "Install the video extra: pip install 'bpbench[video]'."
+    remedy = "Install the video extra: in the checkout, `make setup EXTRAS=video` or `pip install '.[video]'`."
     try:
         import cv2
     except ImportError as error:

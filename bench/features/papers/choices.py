@@ -37,7 +37,7 @@ class Choices:
     @classmethod
     def of(cls, changes: Mapping[str, Any]) -> "Choices":
         defaults = {choice.name: choice.default for choice in fields(cls)}
-        values = {name: tuple(value) if isinstance(value, list) else value for name, value in changes.items()}
+        values: dict[str, Any] = {name: tuple(new) if isinstance(new, list) else new for name, new in changes.items()}
         for name, value in values.items():
             if name not in defaults:
                 raise InputError(f"features.choices has no {name!r}. Choose from: {', '.join(defaults)}.")
