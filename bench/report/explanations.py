@@ -13,7 +13,7 @@ from bench.report.figures import explanation_plots
 from bench.report.finding import Finding
 from bench.report.grouping import KIND_ORDER, by_error, group, method
 from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
-from bench.report.stability import fold_importance, rank_agreement
+from bench.report.stability import agreement_between, fold_importance, rank_agreement
 from bench.report.svg import Canvas
 from bench.report.table import Cell, Table, count, figure
 
@@ -87,7 +87,7 @@ def _ranking_table(
         columns.append(f"Leaky rank ({regime_label(leaky[0].record)})")
         for row, feature in zip(rows, means.index, strict=False):
             row.append(Cell(str(places[feature]), places[feature], "leaky") if feature in places else MISSING)
-        agreement = rank_agreement(pd.concat([means, leaky_means], axis=1, keys=[0, 1]).fillna(0.0))
+        agreement = agreement_between(importance, leaky[1], target)
         note += f"The leaky order and this one have a rank correlation of {number(agreement)}."
     heading = f"{title}: top {PRESSURES[target].lower()} features, {kind(run.record)} ({regime_label(run.record)})"
     return Table(heading, columns, rows, note.strip())

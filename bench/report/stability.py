@@ -17,3 +17,9 @@ def rank_agreement(importances: pd.DataFrame) -> float:
     """The mean Spearman correlation over all pairs of columns."""
     pairs = importances.rank().corr().to_numpy()[np.triu_indices(importances.shape[1], 1)]
     return float(pairs[np.isfinite(pairs)].mean()) if np.isfinite(pairs).any() else math.nan
+
+
+def agreement_between(one: pd.DataFrame, other: pd.DataFrame, target: str) -> float:
+    """The rank correlation of two runs' mean importances."""
+    means = [fold_importance(importance, target).mean(axis=1) for importance in (one, other)]
+    return rank_agreement(pd.concat(means, axis=1, keys=[0, 1]).fillna(0.0))

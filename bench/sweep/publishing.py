@@ -1,29 +1,42 @@
 """From the store to the leaderboard and the report, and the leakage effects back into the store."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from bench.records import Run
 from bench.report.build import build_report
+from bench.report.stability import agreement_between
 from bench.tracking.store import Store
 from bench.tracking.writing import log_metrics
+
+_EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
 
 
 def publish(store: Store, out_dir: Path) -> pd.DataFrame:
     """Write leaderboard.csv and report.html from the current runs. Returns the leaderboard."""
     with store.lock("report"):  # or the slower of two sweeps would overwrite the report with an older one
-        report = build_report(store.runs(), out_dir)
-        _log_effects(store, report.effects)
+        runs = store.runs()
+        report = build_report(runs, out_dir)
+        if not report.effects.empty:
+            _log_effects(store, report.effects, {run.run_id: run for run in runs})
     return report.leaderboard
 
 
-def _log_effects(store: Store, effects: pd.DataFrame) -> None:
-    if effects.empty:
-        return
+def _log_effects(store: Store, effects: pd.DataFrame, runs: dict[str, Run]) -> None:
     logged = {run.info.run_id: run.data.metrics for run in store.search("tags.current = 'true'")}
-    names = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
     with store.guarded():
-        for run_id, rows in effects.groupby("run_id"):
-            values = {f"{row['target']}_leakage_{name}": row[name] for row in rows.to_dict("records") for name in names}
-            if changed := {name: value for name, value in values.items() if logged.get(run_id, {}).get(name) != value}:
-                log_metrics(store, str(run_id), changed)
+        for effect in effects.to_dict("records"):
+            earlier = logged.get(effect["run_id"], {})
+            if changed := {name: value for name, value in _metrics(effect, runs).items() if earlier.get(name) != value}:
+                log_metrics(store, effect["run_id"], changed)
+
+
+def _metrics(effect: dict[str, Any], runs: dict[str, Run]) -> dict[str, float]:
+    target = effect["target"]
+    metrics = {f"{target}_leakage_{name}": effect[name] for name in _EFFECTS}
+    honest, leaky = (runs[effect[side]].table("importance") for side in ("run_id", "intra_run_id"))
+    if honest is not None and leaky is not None:
+        metrics[f"{target}_leakage_shap_agreement"] = agreement_between(honest, leaky, target)
+    return metrics

@@ -4,6 +4,11 @@ grids:
   - features: [ppg, demo]
     model: [mean, rf, lightgbm]
     regime: [intra, record, official_calbased, calibrated, holdout, inter, official_calfree, official_aami, external]
+  # Does a leak change what the model leans on?
+  - features: [ppg]
+    model: [lightgbm]
+    regime: [intra, inter]
+    set: [explain=true]
   # The other common leak: choosing features before the split.
   - features: [ppg]
     model: [ridge]

@@ -173,3 +173,16 @@ def test_a_label_in_disguise_is_warned_of_beside_the_scores(out, capsys):
     assert sweep(out, "dataset=table", "dataset.path=own.csv", "model=ridge", "regime=inter") == 0
     assert "WARNING: Some columns look like labels" in capsys.readouterr().out
     assert "Some columns look like labels" in (out / "report.html").read_text()
+
+
+def test_asking_for_shap_replaces_the_runs_and_logs_how_leakage_changes_the_ranking(swept, copy):
+    assert sweep(copy, *GRID, "model=ridge", "explain=true") == 0
+    assert numbers(copy).equals(numbers(swept))
+    store = Store.open(copy)
+    runs = {run.record.regime: run for run in store.runs() if run.record.model == "ridge"}
+    honest, leaky = (
+        runs[regime].table("importance").query("target == 'sbp'").groupby("feature").mean_abs_shap.mean()
+        for regime in ("inter", "intra")
+    )
+    logged = store.client.get_run(runs["inter"].run_id).data.metrics["sbp_leakage_shap_agreement"]
+    assert logged == pytest.approx(honest.corr(leaky, method="spearman"))
