@@ -30,7 +30,7 @@ def run(data_dir: Path | None) -> str:
         first, again = (measure("sweep", *arguments).seconds for _ in range(2))
     data = "simulated cohorts" if cells[0].cohort.summary.simulated else "real samples"
     return (
-        f"### The sweep against a bare loop\n\nThe {len(cells)} default cells on the {data}, with features cached, on "
+        f"## The sweep against a bare loop\n\nThe {len(cells)} default cells on the {data}, with features cached, on "
         "every core. The bare loop makes the same folds, fits and predictions in a joblib pool. The sweep also starts "
         "Python, creates the store, scores, plots, logs and builds the report.\n\n"
         "| | Seconds | Ratio |\n|---|---:|---:|\n"

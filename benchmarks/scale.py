@@ -18,7 +18,7 @@ WRITERS = {"subset files": write_subset_files, "segment files": write_segment_fi
 
 def run(data_dir: Path | None) -> str:
     lines = [
-        "### Scale\n\nSimulated files in PulseDB's layouts, with the caps lifted, on every core. Extraction is "
+        "## Scale\n\nSimulated files in PulseDB's layouts, with the caps lifted, on every core. Extraction is "
         "`bpbench features` for all 78 features: start-up, fingerprint, shards, duplicate search and cohort audit. "
         "The sweep is LightGBM on them under `intra` and `inter`, with its report.\n",
         "| Layout | Segments | Extraction, s | Growth | Worker peak, MB | Main peak, MB | Cache, MB | Sweep, s | "

@@ -76,7 +76,7 @@ def show_results(board: pd.DataFrame) -> None:
     of_regime = board.variant.str.findall(REGIME_SETTING).str.join(" ")
     ambiguous = of_regime.groupby([board.dataset, board.rung]).transform("nunique") > 1
     board["rung"] += _suffix(of_regime.where(ambiguous, ""), " ")
-    board["variant"] = board.variant.str.replace(REGIME_SETTING, "", regex=True).str.strip()
+    board["variant"] = board.variant.str.replace(REGIME_SETTING, "", regex=True).str.split().str.join(" ")
     board["rung"] += board.leaky.map({True: " (leaky)", False: ""})
     board["method"] = board.model + _suffix(board.selection, " + ") + _suffix(board.tuning, " tuned ")
     for dataset, rows in board.groupby("dataset", sort=False):
@@ -117,7 +117,10 @@ def _best(rows: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _method(cells: pd.DataFrame, among: pd.DataFrame) -> str:
-    return f"{cells.method.iloc[0]} {cells.variant.iloc[0] if among.variant.nunique() > 1 else ''}".strip()
+    """A method's name, with those of its settings that tell it from its namesakes."""
+    name, own = cells.method.iloc[0], cells.variant.iloc[0].split()
+    namesakes = [variant.split() for variant in among.variant[among.method == name].unique()]
+    return " ".join([name, *(setting for setting in own if not all(setting in other for other in namesakes))])
 
 
 def _pair(cells: pd.DataFrame, column: str) -> str:
