@@ -16,16 +16,20 @@ from bench.records import REGIME_SETTING
 if TYPE_CHECKING:
     from bench.sweep.plan import Plan
 
-SIMULATED = (
-    "SIMULATED DATA: these numbers say nothing about real people. `bpbench data` (in a checkout, `make data`) gets "
-    "real recordings."
-)
-
 
 def console() -> Console:
     """Users' text is printed as it is, and a log file is not wrapped."""
     width = None if sys.stdout.isatty() else 200
     return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, width=width)
+
+
+def show_simulated(plan: "Plan") -> None:
+    if names := dict.fromkeys(cell.dataset.source.name for cell in plan.cells if cell.dataset.source.simulated):
+        console().print(
+            f"SIMULATED DATA: the numbers for {', '.join(names)} say nothing about real people. "
+            "`bpbench data` tells how to get real recordings.",
+            style="bold magenta",
+        )
 
 
 def show_plan(plan: "Plan", engine: object) -> None:

@@ -23,9 +23,7 @@ def sweep(arguments: list[str], config_dir: Path | None = None, dry_run: bool = 
     with Composer.open(request, config_dir) as composer, Engine(grid := Grid(composer, request)) as engine:
         _refuse_sqlite_across_hosts(engine)
         plan = Plan.of(grid)
-        simulated = any(cell.dataset.source.simulated for cell in plan.cells)
-        if simulated:
-            out.print(display.SIMULATED, style="bold magenta")
+        display.show_simulated(plan)
         display.show_plan(plan, engine)
         if dry_run:
             _show_needs(plan, grid.out_dir)
@@ -34,8 +32,7 @@ def sweep(arguments: list[str], config_dir: Path | None = None, dry_run: bool = 
     if failures:
         out.print(f"{failures} cell(s) FAILED, as shown above. The same command tries them again.", style="bold red")
     out.print(f"Done in {time.monotonic() - started:.0f} s.")
-    if simulated:
-        out.print(display.SIMULATED, style="bold magenta")
+    display.show_simulated(plan)
     return int(failures > 0)
 
 
