@@ -58,6 +58,7 @@ def _measure(*arguments: str) -> tuple[float, float]:
 
 def _scaling() -> list[str]:
     lines = [
+        "## The audit and the intervals\n",
         "`bpbench audit` on simulated CSV files, as a whole process, beside one that only runs `pandas.read_csv`.",
         "",
         "| Rows | CPU s | Peak MB | CPU against read_csv | Memory against read_csv |",
