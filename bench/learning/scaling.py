@@ -34,9 +34,14 @@ class ImputeAndScale(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, x: pd.DataFrame) -> Array:
-        z = np.nan_to_num((self._values(x) - self.centre_) / self.scale_)
-        excess = np.maximum(np.abs(z) - LINEAR_UP_TO, 0.0)
-        return np.clip(z, -LINEAR_UP_TO, LINEAR_UP_TO) + np.sign(z) * HEADROOM * (excess / (excess + HEADROOM))
+        z = self._values(x)  # a copy, changed in place: on a large cohort, temporaries would set the peak of memory
+        z -= self.centre_
+        z /= self.scale_
+        np.nan_to_num(z, copy=False)
+        beyond = (z > LINEAR_UP_TO) | (z < -LINEAR_UP_TO)
+        excess = np.abs(z[beyond]) - LINEAR_UP_TO
+        z[beyond] = np.sign(z[beyond]) * (LINEAR_UP_TO + HEADROOM * (excess / (excess + HEADROOM)))
+        return z
 
     def _values(self, x: pd.DataFrame) -> Array:
         if missing := [str(name) for name in self.columns_ if name not in x.columns]:
