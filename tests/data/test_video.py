@@ -49,5 +49,5 @@ def test_a_change_of_brightness_alone_projects_to_nothing():
 def test_without_opencv_the_error_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "cv2", None)
     (tmp_path / "face.mp4").write_bytes(b"x")
-    with pytest.raises(InputError, match=r"bpbench\[video\]"):
+    with pytest.raises(InputError, match="make setup EXTRAS=video"):
         read_recording(tmp_path / "face.mp4")
