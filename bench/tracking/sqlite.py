@@ -45,12 +45,16 @@ def _create(database: Path) -> None:
 
 def _upgrade(database: Path) -> None:
     """Do what `mlflow db upgrade` does, on a copy, and keep the file as an older MLflow left it."""
-    with atomic(database) as scratch:
-        shutil.copyfile(database, scratch)
-        engine = create_engine(uri(scratch))
+    with atomic(database.with_suffix(".before-upgrade.db")) as kept:
+        shutil.copyfile(database, kept)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = shutil.copyfile(database, Path(folder) / FILE_NAME)
+        engine = create_engine(uri(copy))
         _upgrade_db(engine)
         engine.dispose()
-        shutil.copyfile(database, database.with_suffix(".before-upgrade.db"))
+        # One transaction into the same file: MLflow's open connections would not see a file that replaced it.
+        with closing(sqlite3.connect(copy)) as upgraded, closing(sqlite3.connect(database, timeout=60)) as original:
+            upgraded.backup(original)
 
 
 def _follow_move(database: Path, root: str) -> None:
