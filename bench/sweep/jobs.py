@@ -47,11 +47,11 @@ class CellJob:
 
     def run(self, store: "Store | None") -> None:
         from bench.cell.running import run_cell
-        from bench.tracking import upkeep, writing
+        from bench.tracking import run_state, writing
 
         assert store is not None
         with store.lock(self.cell.id):
-            if upkeep.finished(store, [self.cell], f"tags.cell = '{self.cell.id}'"):
+            if run_state.finished(store, store.search(self.cell.id), [self.cell]):
                 return  # another sweep has done it since this one was planned
             try:
                 result = run_cell(self.cell)

@@ -44,11 +44,10 @@ def extract(jobs: list[ShardJob], engine: Engine) -> None:
 def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
     _require_cells(plan.cells)
     from bench.sweep.publishing import publish
-    from bench.tracking import upkeep
+    from bench.tracking import run_state
     from bench.tracking.store import Store
 
     store, out = Store.open(out_dir, create=True), display.console()
-    upkeep.clear_abandoned(store)
     extract(plan.shard_jobs(), engine)
     known_skips = len(plan.skipped)
     jobs = plan.cell_jobs()
@@ -58,13 +57,12 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
     display.show_skipped(plan.skipped[known_skips:], [cell.settings for cell in cells])
     _require_cells(cells)
 
-    done = upkeep.finished(store, cells)
+    done = run_state.finished(store, store.search(), cells)
     out.print(f"{len(done)} of {len(cells)} cells are finished already; running {len(cells) - len(done)}.")
     failures = engine.run(
         sorted((job for job in jobs if job.cell.id not in done), key=_size, reverse=True), "cells", store
     )
-    upkeep.clear_abandoned(store)
-    done = upkeep.settle(store, cells)
+    done = run_state.settle(store, cells)
     board = publish(store, store.out_dir).set_index("run_id")
     if done:
         run_ids = [done[cell.id].info.run_id for cell in cells if cell.id in done]

@@ -9,6 +9,7 @@ from bench.records import Run
 from bench.report.build import build_report
 from bench.report.stability import agreement_between
 from bench.tracking.store import Store
+from bench.tracking.stored_run import StoredRun
 from bench.tracking.writing import log_metrics
 
 _EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
@@ -17,15 +18,16 @@ _EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "
 def publish(store: Store, out_dir: Path) -> pd.DataFrame:
     """Write leaderboard.csv and report.html from the current runs. Returns the leaderboard."""
     with store.lock("report"):  # or the slower of two sweeps would overwrite the report with an older one
-        runs = store.runs()
+        stored = store.search()
+        runs = store.runs(stored)
         report = build_report(runs, out_dir)
         if not report.effects.empty:
-            _log_effects(store, report.effects, {run.run_id: run for run in runs})
+            _log_effects(store, stored, report.effects, {run.run_id: run for run in runs})
     return report.leaderboard
 
 
-def _log_effects(store: Store, effects: pd.DataFrame, runs: dict[str, Run]) -> None:
-    logged = {run.info.run_id: run.data.metrics for run in store.search("tags.current = 'true'")}
+def _log_effects(store: Store, stored: list[StoredRun], effects: pd.DataFrame, runs: dict[str, Run]) -> None:
+    logged = {run.run_id: run.data.metrics for run in stored}
     with store.guarded():
         for effect in effects.to_dict("records"):
             earlier = logged.get(effect["run_id"], {})

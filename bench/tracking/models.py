@@ -49,11 +49,11 @@ def _load_pyfunc(data_path: str) -> SavedModel:
 
 
 def _model_folder(run: str, store: Store) -> Path:
-    saved = store.search("attributes.status = 'FINISHED' AND tags.extras LIKE '%save_model%'")
-    matches = [tracked for tracked in saved if tracked.info.run_id.startswith(re.sub(r"^runs:/|/model$", "", run))]
+    saved = [stored for stored in store.search() if stored.finished and "save_model" in stored.extras]
+    matches = [stored for stored in saved if stored.run_id.startswith(re.sub(r"^runs:/|/model$", "", run))]
     if len(matches) == 1 and (folder := store.artifact(matches[0], "model")):
         return folder
-    listing = "".join(f"\n  {tracked.info.run_id}  {tracked.info.run_name}" for tracked in saved[:20])
+    listing = "".join(f"\n  {stored.run_id}  {stored.info.run_name}" for stored in saved[:20])
     raise InputError(
         f"{run!r} does not name one run with a saved model in {store.address}. "
         + (f"These runs have one:{listing}" if saved else "Save one with `bpbench sweep regime=inter save_model=true`.")

@@ -1,17 +1,22 @@
 """The SQLite file of a results folder: made whole or not at all, and able to move with its folder."""
 
+import os
+import re
 import shutil
 import sqlite3
 import tempfile
+from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
 
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 from mlflow.store.db.utils import _upgrade_db
+from mlflow.utils.file_utils import local_file_uri_to_path
 from sqlalchemy import create_engine
 
 from bench.paths import atomic
+from bench.tracking.stored_run import OWN_TAGS
 
 FILE_NAME = "mlflow.db"
 
@@ -20,7 +25,7 @@ def uri(database: Path) -> str:
     return "sqlite:///" + str(database).replace("%", "%25").replace("?", "%3F")
 
 
-def prepare(database: Path, artifact_root: Path) -> None:
+def prepare(database: Path) -> None:
     """Make the file ready for MLflow. The caller holds the store's lock."""
     if not database.exists():
         _create(database)
@@ -30,7 +35,6 @@ def prepare(database: Path, artifact_root: Path) -> None:
         if "out-of-date database schema" not in str(error):
             raise
         _upgrade(database)
-    _follow_move(database, artifact_root.as_uri())
 
 
 def _create(database: Path) -> None:
@@ -38,8 +42,6 @@ def _create(database: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, atomic(database) as scratch:
         fresh = Path(folder) / FILE_NAME
         MlflowClient(uri(fresh)).search_experiments()
-        with closing(sqlite3.connect(fresh)) as connection, connection:
-            connection.execute("UPDATE experiments SET artifact_location = ''")
         shutil.copyfile(fresh, scratch)
 
 
@@ -57,14 +59,35 @@ def _upgrade(database: Path) -> None:
             upgraded.backup(original)
 
 
-def _follow_move(database: Path, root: str) -> None:
-    """MLflow stores absolute artifact paths and has no call to change them."""
-    ours = "(name LIKE 'bpbench%' OR name = 'Default')"
+def follow_move(database: Path, root: Path, own_experiments: Collection[str]) -> None:
+    """Point the store at `root`, the artifacts' folder that was moved or copied with it.
+
+    MLflow stores absolute paths and has no call to change them. A user's own run is left as it is, unless MLflow put
+    its files in our folder and the move would lose them.
+    """
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
-        moved = f"SELECT experiment_id FROM experiments WHERE {ours} AND artifact_location != :root"
-        if connection.execute(moved, {"root": root}).fetchone():
-            for change in (
-                "runs SET artifact_uri = :root || '/' || run_uuid || '/artifacts'",
-                "experiments SET artifact_location = :root",
-            ):
-                connection.execute(f"UPDATE {change} WHERE experiment_id IN ({moved})", {"root": root})
+        for name in _moved_experiments(connection, root, own_experiments):
+            connection.execute("UPDATE experiments SET artifact_location = ? WHERE name = ?", (root.as_uri(), name))
+        for run_id, old in connection.execute("SELECT run_uuid, artifact_uri FROM runs").fetchall():
+            here = root / run_id / "artifacts"
+            if old != here.as_uri() and here.exists() and (_is_own(connection, run_id) or _is_gone(old)):
+                connection.execute("UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?", (here.as_uri(), run_id))
+
+
+def _moved_experiments(connection: sqlite3.Connection, root: Path, own: Collection[str]) -> list[str]:
+    locations = dict(connection.execute("SELECT name, artifact_location FROM experiments"))
+    elsewhere = {name: location or "" for name, location in locations.items() if location != root.as_uri()}
+    # A user may have made an experiment of our name, with a place of their own choosing.
+    moved = [name for name in own if re.fullmatch(f"file:.*/{root.name}", elsewhere.get(name, ""))]
+    # In a store of format 1, `Default` shares our folder. New runs there would bring the old path back to life.
+    if any(elsewhere[name] == elsewhere.get("Default") for name in moved) and _is_gone(elsewhere["Default"]):
+        moved.append("Default")
+    return moved
+
+
+def _is_own(connection: sqlite3.Connection, run_id: str) -> bool:
+    return {key for (key,) in connection.execute("SELECT key FROM tags WHERE run_uuid = ?", (run_id,))} >= OWN_TAGS
+
+
+def _is_gone(location: str) -> bool:
+    return location.startswith("file:") and not os.access(local_file_uri_to_path(location), os.F_OK)

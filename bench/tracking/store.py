@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 import pandas as pd
@@ -21,14 +20,13 @@ from mlflow.utils.file_utils import local_file_uri_to_path
 from sqlalchemy.exc import SQLAlchemyError
 
 from bench.errors import InputError, StoreError
+from bench.hashing import digest
 from bench.records import FORMAT_VERSION, CohortSummary, Record, Run
 from bench.tracking import sqlite
+from bench.tracking.stored_run import OWN_TAGS, StoredRun
 
 EXPERIMENTS = {False: "bpbench", True: "bpbench-simulated"}
 RECORD = "record.json"
-
-Tracked = Any
-"""MLflow's own run object."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,8 @@ class Store:
             raise InputError(f"There is no MLflow store in {out_dir}. Run `bpbench sweep` first, or give its out_dir.")
         with store.lock("store"), store.guarded():
             if own:
-                sqlite.prepare(database, store._artifact_root)
+                sqlite.prepare(database)
+                sqlite.follow_move(database, store._artifact_root, EXPERIMENTS.values())
             for name in EXPERIMENTS.values():
                 store._ensure_experiment(name)
         return store
@@ -70,6 +69,11 @@ class Store:
         """Where the store is, without any password."""
         parts = urlsplit(self.uri)
         return parts.path[1:] if parts.scheme == "sqlite" else f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+
+    @property
+    def folder_id(self) -> str:
+        """Tells the runs of this results folder from the others on a shared server."""
+        return digest(str(self.out_dir))
 
     @property
     def _artifact_root(self) -> Path:
@@ -113,38 +117,42 @@ class Store:
             if not self.client.get_experiment_by_name(name):  # otherwise another sweep has just made it
                 raise
 
-    def search(self, condition: str = "") -> list[Tracked]:
-        """The cells' runs that are not deleted, newest first. `condition` must hold no user's text."""
-        found: list[Tracked] = []
+    def search(self, cell: str = "") -> list[StoredRun]:
+        """bpbench's own runs that are not deleted, newest first: all of them, or those of the cell with this id."""
+        found: dict[str, StoredRun] = {}  # pages are offsets, so a run that another sweep adds meanwhile repeats a row
+        condition = f"tags.cell = '{cell}'" if cell else ""
         with self.guarded():
             experiments, token = [self.experiment_id(simulated) for simulated in EXPERIMENTS], None
             while True:
                 page = self.client.search_runs(experiments, condition, max_results=1000, page_token=token)
-                found += [run for run in page if "cell" in run.data.tags]
+                own = [StoredRun(run.info, run.data) for run in page if run.data.tags.keys() >= OWN_TAGS]
+                found |= {run.run_id: run for run in own}
                 if not (token := page.token):
                     break
-        # Pages are offsets, so a run that another sweep adds meanwhile repeats a row.
-        unique = {run.info.run_id: run for run in found}.values()
-        return sorted(unique, key=lambda run: (run.info.end_time or 0, run.info.run_id), reverse=True)
+        return sorted(found.values(), key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)
 
-    def runs(self) -> list[Run]:
-        """The runs of the leaderboard: the current finished run of each slot."""
+    def runs(self, stored: list[StoredRun] | None = None) -> list[Run]:
+        """The runs of the leaderboard: the current finished run of each slot. Pass `search()` if it is at hand."""
         runs: dict[str, Run] = {}
-        for tracked in self.search("attributes.status = 'FINISHED' AND tags.current = 'true'"):
-            if tracked.data.tags["slot"] in runs:
+        for candidate in self.search() if stored is None else stored:
+            if not (candidate.finished and candidate.current) or candidate.slot in runs:
                 continue
-            if record := self.record(tracked):
-                runs[tracked.data.tags["slot"]] = Run(tracked.info.run_id, record, partial(self._table, tracked))
+            if run := self.read(candidate):
+                runs[candidate.slot] = run
             else:
-                print(f"Left out {tracked.info.run_name}: its artifacts are missing or damaged.", file=sys.stderr)
+                print(f"Left out {candidate.info.run_name}: its artifacts are missing or damaged.", file=sys.stderr)
         return list(runs.values())
 
-    def record(self, tracked: Tracked) -> Record | None:
+    def read(self, stored: StoredRun) -> Run | None:
+        record = self.record(stored)
+        return Run(stored.run_id, record, partial(self._table, stored)) if record else None
+
+    def record(self, stored: StoredRun) -> Record | None:
         """A run's record, or None if it or the predictions are lost."""
-        if int(tracked.data.tags["format_version"]) > FORMAT_VERSION:
+        if int(stored.data.tags["format_version"]) > FORMAT_VERSION:
             raise InputError(f"{self.address} holds runs of a newer bpbench. Upgrade bpbench to open it.")
-        path, predictions = self.artifact(tracked, RECORD), self.artifact(tracked, "tables/predictions.parquet")
-        if not (path and predictions and str(predictions.stat().st_size) == tracked.data.tags["predictions_bytes"]):
+        path, predictions = self.artifact(stored, RECORD), self.artifact(stored, "tables/predictions.parquet")
+        if not (path and predictions and str(predictions.stat().st_size) == stored.data.tags["predictions_bytes"]):
             return None
         try:
             fields = json.loads(path.read_bytes())
@@ -152,17 +160,17 @@ class Store:
             return None
         return Record(**fields | {"cohort": CohortSummary(**fields["cohort"])})
 
-    def _table(self, tracked: Tracked, name: str) -> pd.DataFrame | None:
-        listed = name in tracked.data.tags["tables"].split(",")
-        path = self.artifact(tracked, f"tables/{name}.parquet") if listed else None
+    def _table(self, stored: StoredRun, name: str) -> pd.DataFrame | None:
+        listed = name in stored.data.tags["tables"].split(",")
+        path = self.artifact(stored, f"tables/{name}.parquet") if listed else None
         return pd.read_parquet(path) if path else None
 
-    def artifact(self, tracked: Tracked, name: str) -> Path | None:
+    def artifact(self, stored: StoredRun, name: str) -> Path | None:
         """A finished run's file or folder on this machine, downloaded once if it is on a server."""
         if not self.remote:
-            path = Path(local_file_uri_to_path(tracked.info.artifact_uri)) / name
+            path = Path(local_file_uri_to_path(stored.info.artifact_uri)) / name
             return path if path.exists() else None
-        run_id, path = tracked.info.run_id, self.out_dir / "cache" / "runs" / tracked.info.run_id / name
+        run_id, path = stored.run_id, self.out_dir / "cache" / "runs" / stored.run_id / name
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             with self.guarded(), tempfile.TemporaryDirectory(dir=path.parent) as scratch:

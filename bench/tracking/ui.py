@@ -65,20 +65,20 @@ class View:
 
 def save_view(store: Store) -> View:
     """Save the leaderboard view on the real runs, or on the simulated ones if there are no others."""
+    current = [run for run in store.search() if run.current]
     for simulated in (False, True):
         experiment_id = store.experiment_id(simulated)
-        for search in (HONEST, CURRENT):
-            if store.client.search_runs([experiment_id], search, max_results=1):
-                state = {
-                    "searchFilter": search,
-                    "orderByKey": "metrics.`sbp_mae`",
-                    "orderByAsc": True,
-                    "selectedColumns": list(COLUMNS),
-                    "columnOrder": [*NAME_COLUMN, *COLUMNS],
-                    "columnWidths": NAME_COLUMN | COLUMNS,
-                }
-                store.client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{VIEW_KEY}", json.dumps(state))
-                return View(experiment_id, simulated, search == HONEST)
+        if protocols := {run.data.tags["protocol"] for run in current if run.info.experiment_id == experiment_id}:
+            state = {
+                "searchFilter": HONEST if "honest" in protocols else CURRENT,
+                "orderByKey": "metrics.`sbp_mae`",
+                "orderByAsc": True,
+                "selectedColumns": list(COLUMNS),
+                "columnOrder": [*NAME_COLUMN, *COLUMNS],
+                "columnWidths": NAME_COLUMN | COLUMNS,
+            }
+            store.client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{VIEW_KEY}", json.dumps(state))
+            return View(experiment_id, simulated, "honest" in protocols)
     raise InputError("The store has no finished run to show. Run `bpbench sweep` first.")
 
 

@@ -19,7 +19,7 @@ from mlflow.utils import validation as limits
 
 from bench.cell.running import Result
 from bench.cell.settings import FITTING_LIBRARIES, Cell, code_version, flatten, regime_of
-from bench.hashing import digest, version
+from bench.hashing import version
 from bench.records import FORMAT_VERSION
 from bench.report.figures import run_figures
 from bench.scoring.splits import Calibrated
@@ -76,7 +76,7 @@ def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> st
     identity = {
         "cell": cell.id,
         "slot": cell.slot,
-        "results_folder": digest(str(store.out_dir)),
+        "results_folder": store.folder_id,
         "format_version": str(FORMAT_VERSION),
         "leaky": str(leaky).lower(),
         "simulated": str(summary.simulated).lower(),

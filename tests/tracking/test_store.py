@@ -38,14 +38,6 @@ def test_runs_of_a_newer_format_are_refused_not_misread(store):
         store.runs()
 
 
-def test_a_users_own_runs_and_experiments_are_left_alone(store, tmp_path_factory):
-    store.client.create_run(store.experiment_id(simulated=True))
-    own = store.client.create_experiment("my notes", "file:///somewhere/else")
-    moved = Store.open(shutil.copytree(store.out_dir, tmp_path_factory.mktemp("moved") / "results"))
-    assert len(moved.runs()) == 1
-    assert moved.client.get_experiment(own).artifact_location == "file:///somewhere/else"
-
-
 @pytest.mark.slow
 def test_a_store_of_an_older_mlflow_is_upgraded_and_the_original_kept(store, tmp_path_factory):
     from alembic import command

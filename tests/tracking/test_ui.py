@@ -16,6 +16,7 @@ from bench.errors import InputError
 from bench.report.figures import run_figures
 from bench.tracking import ui
 from bench.tracking.store import Store
+from bench.tracking.stored_run import OWN_TAGS
 from tests.report import runs
 from tests.report.browser import chromium, visit
 
@@ -26,7 +27,7 @@ def store(tmp_path):
 
 
 def log(store, name, mae=10.0, protocol="honest", current="true", simulated=False):
-    tags = {"protocol": protocol, "current": current}
+    tags = dict.fromkeys(OWN_TAGS, "1") | {"protocol": protocol, "current": current}
     run_id = store.client.create_run(store.experiment_id(simulated), tags=tags, run_name=name).info.run_id
     for metric in ("sbp_mae", "dbp_mae", "sbp_mase", "sbp_baseline_mae", "sbp_leakage_difference"):
         store.client.log_metric(run_id, metric, mae)

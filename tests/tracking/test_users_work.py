@@ -1,0 +1,77 @@
+"""bpbench shares a store with its user, and changes only what it made."""
+
+import shutil
+from pathlib import Path
+
+import mlflow
+import pytest
+from mlflow import MlflowClient
+
+from bench.cli import main
+from bench.tracking.store import Store
+from tests.sweep.harness import SMALL, leaderboard, results, sweep
+
+ONE_CELL = [*SMALL, "model=mean", "regime=inter"]
+
+
+def client_of(out):
+    return MlflowClient(f"sqlite:///{out / 'mlflow.db'}")
+
+
+def users_run(client, experiment_id, **tags):
+    """Left RUNNING, as a notebook leaves it."""
+    run_id = client.create_run(experiment_id, tags=tags).info.run_id
+    client.log_text(run_id, "my notes", "notes.txt")
+    return run_id
+
+
+def notes_of(client, run_id):
+    return Path(client.download_artifacts(run_id, "notes.txt")).read_text()
+
+
+def test_a_users_runs_are_unchanged_after_a_sweep_a_report_and_a_move(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (out := tmp_path / "results").mkdir()
+    client = client_of(out)  # the user's store comes first
+    names = ["bpbench notes", "bpbench"]
+    experiments = ["0", *(client.create_experiment(name, (tmp_path / name).as_uri()) for name in names)]
+    run_ids = [users_run(client, experiment, cell="HeLa", current="true") for experiment in experiments]
+
+    def state(client):
+        runs = [client.get_run(run_id).to_dictionary() for run_id in run_ids]
+        return runs, [client.get_experiment(experiment).artifact_location for experiment in experiments]
+
+    before = state(client)
+    assert sweep(out, *ONE_CELL) == 0
+    moved = out.rename(tmp_path / "moved")
+    assert main(["report", f"out_dir={moved}"]) == 0
+    assert len(leaderboard(moved)) == 2
+    assert state(client_of(moved)) == before
+    assert [notes_of(client_of(moved), run_id) for run_id in run_ids] == ["my notes"] * 3
+
+
+def test_a_users_run_among_ours_keeps_its_path_in_a_copy_and_its_files_in_a_move(tmp_path):
+    store = Store.open(out := results(tmp_path / "results"))
+    run_id = users_run(store.client, store.experiment_id(simulated=True), cell="HeLa")
+    assert sweep(out, *ONE_CELL) == 0
+    copy = Store.open(shutil.copytree(out, tmp_path / "copy"))
+    assert copy.client.get_run(run_id).to_dictionary() == store.client.get_run(run_id).to_dictionary()
+    shutil.rmtree(out)
+    assert notes_of(Store.open(copy.out_dir).client, run_id) == "my notes"
+    assert copy.client.get_run(run_id).info.lifecycle_stage == "active"
+
+
+def test_a_finished_run_that_the_user_reopened_stays_and_is_not_run_again(tmp_path, monkeypatch):
+    assert sweep(out := results(tmp_path), *ONE_CELL) == 0
+    [run_id], store = set(leaderboard(out).run_id), Store.open(out)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", store.uri)
+
+    def after_a_sweep():
+        assert sweep(out, *ONE_CELL) == 0
+        assert set(leaderboard(out).run_id) == {run_id}
+        return [run.info.status for run in store.search()]
+
+    with pytest.raises(ZeroDivisionError), mlflow.start_run(run_id):
+        assert after_a_sweep() == ["RUNNING"]
+        raise ZeroDivisionError("the user's script fails")
+    assert after_a_sweep() == ["FAILED"]
