@@ -187,7 +187,8 @@ def _compare(target: str, figures: Figures, study: Study) -> Finding:
         suspicious = ratio < published.SUSPICIOUS_MASE or (suspicious and ratio < best_ratio)
     if not parts:
         return COMPARISON(NOT_CHECKABLE, "No figure is given that the published results can be set beside.", target)
-    parts += ["That is consistent with leakage."] * suspicious
+    if suspicious:
+        parts.append("That is consistent with leakage.")
     return COMPARISON(WARNING if suspicious else OK, " ".join(parts), target, error_ratio=ratio)
 
 

@@ -58,7 +58,7 @@ def audit_cohort(
     """Audit a table of `META`, `waveform` and feature columns that holds every segment read.
 
     `features` should name signal features only, as demographics identify a subject trivially. `signatures` comes from
-    `bench.signals.landmarks.signatures`, row for row with `table`.
+    `bench.signals.waveform_hashes.signatures`, row for row with `table`.
     """
     kept = np.asarray(kept, dtype=bool)
     rows = np.flatnonzero(kept)

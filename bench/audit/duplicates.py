@@ -37,15 +37,15 @@ class Duplicates:
     examples: list[DuplicateGroup]  # up to twenty, those across subjects first
 
 
-def waveform_groups(landmarks: pd.DataFrame, n_rows: int) -> Index:
-    """A number per row, equal for rows joined by a chain of shared `bench.signals.landmarks.landmarks`.
+def waveform_groups(hashed: pd.DataFrame, n_rows: int) -> Index:
+    """A number per row, equal for rows joined by a chain of shared `bench.signals.waveform_hashes.waveform_hashes`.
 
-    `landmarks.row` counts rows of the whole table. Groups are numbered from 0 in order of their first row.
+    `hashed.row` counts rows of the whole table. Groups are numbered from 0 in order of their first row.
     """
-    hashes = landmarks["hash"].to_numpy(np.int64)
+    hashes = hashed["hash"].to_numpy(np.int64)
     order = np.argsort(hashes)
     repeats = np.flatnonzero(np.diff(hashes[order]) == 0)
-    rows = landmarks["row"].to_numpy(np.int64)
+    rows = hashed["row"].to_numpy(np.int64)
     links = coo_array((np.ones(len(repeats)), (rows[order[repeats]], rows[order[repeats + 1]])), (n_rows, n_rows))
     return connected_components(links, directed=False)[1].astype(np.int64)
 

@@ -96,7 +96,7 @@ def _overlap(noun: str, unit: Index, seen: Mask, design: Design, predictions: pd
     figures = {"shared": _count(unit, crossing), "tested": tested, "test_row_share": share, "examples": examples}
     if crossing.any():
         other = "training" if not (seen & ~design.role["train"]).any() else "training or tuning"
-        ways = [f"also in {other}"] * int(both.any()) + ["in several test folds"] * int(several.any())
+        ways = [way for way, rows in ((f"also in {other}", both), ("in several test folds", several)) if rows.any()]
         seen_text = (
             f"{figures['shared']:,} of {tested:,} test {noun}s {'is' if figures['shared'] == 1 else 'are'} "
             f"{' or '.join(ways)}, with {crossing.sum():,} of the {design.scored.sum():,} test rows ({share:.1%}). "

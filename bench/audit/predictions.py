@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.audit import soundness
+from bench.audit import table_checks
 from bench.audit.findings import LEAKAGE, OK, Finding, describe, paragraph, plain, worst_first
 from bench.audit.overlap import OVERLAP, overlap_findings
 from bench.audit.performance import Scored, performance_findings
@@ -57,8 +57,8 @@ def audit_predictions(
     table = score(predictions, seed=seed, subject_ids=subject_ids, reference=reference)
     scores = {row["target"]: row for row in table.to_dict("records")}
     train, test = sides(predictions)
-    findings = [*overlap_findings(predictions, subject_ids), *soundness.unit_findings(predictions, test)]
-    other_units = {finding.target for finding in findings if finding.check == soundness.UNITS.name}
+    findings = [*overlap_findings(predictions, subject_ids), *table_checks.unit_findings(predictions, test)]
+    other_units = {finding.target for finding in findings if finding.check == table_checks.UNITS.name}
     subject, cluster, fold = (
         codes(predictions[name]) if name in predictions else np.full(len(predictions), -1)
         for name in ("subject", cluster_column(predictions), "fold")
@@ -82,8 +82,8 @@ def audit_predictions(
             fold[rows],
         )
         findings += performance_findings(scored, seed)
-    findings += soundness.unscored_findings(predictions, test)
-    findings.append(soundness.subject_count(min(row["n_subjects"] for row in scores.values()), subject_ids))
+    findings += table_checks.unscored_findings(predictions, test)
+    findings.append(table_checks.subject_count(min(row["n_subjects"] for row in scores.values()), subject_ids))
     return Audit(worst_first(findings), scores)
 
 

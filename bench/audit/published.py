@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Published:
+class PublishedResult:
     source: str
     data: str
     split: str
@@ -17,10 +17,12 @@ _BENCHMARK = "bp-benchmark, best model, from its authors' analysis notebook"
 _DEEP = "Moulaeifard et al. 2025, deep networks"
 
 RESULTS = (
-    Published(_BENCHMARK, "PPG-BP", "by subject", False, {"sbp": 13.06, "dbp": 8.04}, {"sbp": 16.38, "dbp": 8.85}),
-    Published(_BENCHMARK, "UCI", "by part", False, {"sbp": 16.59, "dbp": 7.88}, {"sbp": 17.62, "dbp": 8.55}),
-    Published(_DEEP, "PulseDB", "calibration-free", False, {"sbp": 13.9, "dbp": 8.5}),
-    Published(_DEEP, "PulseDB", "calibration-based", True, {"sbp": 9.0, "dbp": 5.8}),
+    PublishedResult(
+        _BENCHMARK, "PPG-BP", "by subject", False, {"sbp": 13.06, "dbp": 8.04}, {"sbp": 16.38, "dbp": 8.85}
+    ),
+    PublishedResult(_BENCHMARK, "UCI", "by part", False, {"sbp": 16.59, "dbp": 7.88}, {"sbp": 17.62, "dbp": 8.55}),
+    PublishedResult(_DEEP, "PulseDB", "calibration-free", False, {"sbp": 13.9, "dbp": 8.5}),
+    PublishedResult(_DEEP, "PulseDB", "calibration-based", True, {"sbp": 9.0, "dbp": 5.8}),
 )
 
 LABEL_SD = {"sbp": 20.4, "dbp": 11.1}

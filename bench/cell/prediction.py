@@ -8,14 +8,12 @@ import pandas as pd
 from bench.cell.saved import Card, SavedModel, feature_code
 from bench.cohort.extraction import apply_function
 from bench.data.recordings import read_recording
-from bench.data.segments import Batch
+from bench.data.segments import DEMOGRAPHICS, Batch
 from bench.errors import InputError
 from bench.features.analysis import Analysis
 from bench.features.catalogue import catalogue, measure
 from bench.features.papers.choices import Choices
 from bench.features.screening import screen
-
-_PERSON = ("age", "sex", "height", "weight")
 
 
 def predict_recording(model: SavedModel, path: Path, fs: float | None, person: dict[str, float]) -> pd.DataFrame:
@@ -51,7 +49,7 @@ def _prepared(batch: Batch, card: Card, path: Path, person: dict[str, float]) ->
     if "ecg" in card.needs and batch.ecg is None:
         raise InputError(f"{path} has no ECG, and this model needs one. Add a column named ecg, or use a PPG model.")
     meta = batch.meta.assign(**person)
-    absent = [f"--{name}" for name in _PERSON if name in card.measured and meta[name].isna().all()]
+    absent = [f"--{name}" for name in DEMOGRAPHICS if name in card.measured and meta[name].isna().all()]
     if absent:
         raise InputError(f"This model uses demographics. Give {', '.join(absent)}.")
     return replace(

@@ -52,7 +52,7 @@ def _show(data_dir: Path) -> int:
                 for path in files:
                     _check(path)
                 size = in_units(sum(path.stat().st_size for path in files))
-                state = f"present, {len(files):,} file{'s' * (len(files) > 1)}, {size}, in {files[0].parent}"
+                state = f"present, {len(files):,} file{'s' if len(files) > 1 else ''}, {size}, in {files[0].parent}"
             except InputError as error:
                 state, lines["problem"] = "unusable", str(error)
         if not state.startswith("present"):

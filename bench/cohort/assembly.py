@@ -9,10 +9,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from bench.audit.cohort import audit_cohort
-from bench.audit.disguise import disguised_columns
 from bench.audit.duplicates import waveform_groups
-from bench.cohort import sealed
-from bench.cohort.dataset import GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset, parts_of
+from bench.audit.label_proxies import proxy_columns
+from bench.cohort import cache_files
+from bench.cohort.dataset import GIVEN, HASHES, SCREENING, SIGNATURES, Dataset, parts_of
 from bench.cohort.quality import Quality
 from bench.data.segments import META
 from bench.errors import InputError
@@ -49,11 +49,11 @@ def assemble(dataset: Dataset, quality: Quality) -> Cohort:
     """The cohort of a dataset whose base parts are cached. It is itself cached."""
     key = digest(asdict(quality), dataset.inventory.skipped, dataset.inventory.notes, package_digest("audit"))
     path = dataset.folder / "cohorts" / f"{key}.parquet"
-    stored = sealed.read_json(path.with_suffix(".json"))
-    if stored is None or not sealed.intact(path):
+    stored = cache_files.read_json(path.with_suffix(".json"))
+    if stored is None or not cache_files.intact(path):
         table, summary = _build(dataset, quality)
-        sealed.write(path, table)
-        sealed.write(path.with_suffix(".json"), stored := asdict(summary))
+        cache_files.write(path, table)
+        cache_files.write(path.with_suffix(".json"), stored := asdict(summary))
     return Cohort(dataset, CohortSummary(**stored), path)
 
 
@@ -63,8 +63,8 @@ def shared_rows(cohort: Cohort, other: Cohort) -> Mask:
     if GIVEN in cohort.dataset.base_parts:
         groups = _copied_rows(pd.concat([each.dataset.load(GIVEN) for each in (cohort, other)], ignore_index=True))
     else:
-        theirs = _landmarks(other.dataset)
-        both = pd.concat([_landmarks(cohort.dataset), theirs.assign(row=theirs.row + read)], ignore_index=True)
+        theirs = _waveform_hashes(other.dataset)
+        both = pd.concat([_waveform_hashes(cohort.dataset), theirs.assign(row=theirs.row + read)], ignore_index=True)
         groups = waveform_groups(both, read + other.summary.read)
     return np.isin(groups[cohort.table().row], groups[read:])
 
@@ -84,7 +84,7 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
     given = GIVEN in dataset.base_parts
     features = _features(dataset, load_group("given" if given else "ppg"))
     table = screened[list(META)].assign(row=np.arange(len(screened)))
-    table["waveform"] = _copied_rows(features) if given else waveform_groups(_landmarks(dataset), len(table))
+    table["waveform"] = _copied_rows(features) if given else waveform_groups(_waveform_hashes(dataset), len(table))
     table["group"] = _linked_subjects(table)
     unknown = inventory.subject_ids == "unknown"
     table["cluster"] = (table.position // CLUSTER_RECORDS).astype("int64") if unknown else table.group
@@ -92,7 +92,7 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
     measured = pd.concat([table, features.drop(columns=table.columns, errors="ignore")], axis=1)
     shapes = dataset.load(SIGNATURES).to_numpy() if SIGNATURES in dataset.base_parts else None
     audit = audit_cohort(measured, kept, list(features.columns), shapes)
-    disguised = disguised_columns(measured[kept], list(features.columns)) if given else []
+    disguised = proxy_columns(measured[kept], list(features.columns)) if given else []
 
     table = table[kept].reset_index(drop=True)
     rows = table[["segment", "subject", "sbp", "dbp"]].round(3).to_numpy().tolist()
@@ -123,9 +123,9 @@ def _features(dataset: Dataset, group: Group) -> pd.DataFrame:
     return frame[[*group.names, *own]]
 
 
-def _landmarks(dataset: Dataset) -> pd.DataFrame:
+def _waveform_hashes(dataset: Dataset) -> pd.DataFrame:
     starts = np.cumsum([0, *(len(piece) for piece in dataset.pieces(SCREENING, ["sbp"]))])
-    pieces = zip(dataset.pieces(LANDMARKS), starts, strict=False)
+    pieces = zip(dataset.pieces(HASHES), starts, strict=False)
     return pd.concat([piece.assign(row=piece.row + start) for piece, start in pieces], ignore_index=True)
 
 

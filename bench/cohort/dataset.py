@@ -1,6 +1,6 @@
 """A dataset with its cache: a Parquet file for each part of each shard.
 
-A part is `SCREENING` (what each segment is, and its verdict), `LANDMARKS`, `SIGNATURES`, a family of features, the
+A part is `SCREENING` (what each segment is, and its verdict), `HASHES`, `SIGNATURES`, a family of features, the
 columns of a user's table (`GIVEN`), or those of a user's function.
 """
 
@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from bench.cohort import sealed
+from bench.cohort import cache_files
 from bench.cohort.fingerprint import files_digest
 from bench.data.segments import Inventory, Shard, Source
 from bench.errors import InputError
@@ -21,7 +21,7 @@ from bench.features.groups import Group
 from bench.features.papers.choices import DEFAULTS, Choices
 from bench.hashing import digest, package_digest, target_digest, version
 
-SCREENING, LANDMARKS, SIGNATURES, GIVEN = "screening", "landmarks", "signatures", "given"
+SCREENING, HASHES, SIGNATURES, GIVEN = "screening", "waveform_hashes", "signatures", "given"
 FUNCTION_MARK = "@"  # between a function and the hash of its code
 CHOICES_MARK = "+"  # between a family and its choices, if they are not the defaults
 
@@ -48,9 +48,9 @@ class Dataset:
         files = files_digest(source.files(), cache_dir)
         code = digest(extraction_code(), target_digest(settings["_target_"]))
         stored = cache_dir / "inventories" / f"{digest(files, settings | {'path': None}, code)}.json"
-        if not sealed.intact(stored):
-            sealed.write(stored, asdict(source.inventory()))
-        fields = sealed.read_json(stored) or {}
+        if not cache_files.intact(stored):
+            cache_files.write(stored, asdict(source.inventory()))
+        fields = cache_files.read_json(stored) or {}
         if not fields["shards"]:
             raise InputError(f"{source.name} at {settings['path']} has no segment to read. Check its files and caps.")
         key = digest(files, {k: v for k, v in settings.items() if k not in _ROW_SETTINGS}, fields["shards"])
@@ -67,14 +67,14 @@ class Dataset:
         """The parts that choosing the cohort needs, whatever the feature group."""
         if GIVEN in self.inventory.provides:
             return (SCREENING, GIVEN)
-        return (SCREENING, LANDMARKS, "core", *([SIGNATURES] if self.inventory.subject_ids == "unknown" else []))
+        return (SCREENING, HASHES, "core", *([SIGNATURES] if self.inventory.subject_ids == "unknown" else []))
 
     def path(self, part: str, shard: int) -> Path:
         return self.folder / (part if part.isidentifier() else digest(part)) / f"{shard:05d}.parquet"
 
     def missing(self, parts: Iterable[str], shard: int) -> tuple[str, ...]:
         """The parts of a shard that are absent or damaged."""
-        return tuple(part for part in parts if not sealed.intact(self.path(part, shard)))
+        return tuple(part for part in parts if not cache_files.intact(self.path(part, shard)))
 
     def pieces(self, part: str, columns: list[str] | None = None) -> Iterable[pd.DataFrame]:
         for shard in range(len(self.inventory.shards)):

@@ -8,17 +8,15 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from bench.cohort import sealed
-from bench.cohort.dataset import CHOICES_MARK, FUNCTION_MARK, GIVEN, LANDMARKS, SCREENING, SIGNATURES, Dataset
-from bench.data.segments import META
+from bench.cohort import cache_files
+from bench.cohort.dataset import CHOICES_MARK, FUNCTION_MARK, GIVEN, HASHES, SCREENING, SIGNATURES, Dataset
+from bench.data.segments import DEMOGRAPHICS, META
 from bench.errors import InputError
 from bench.features.analysis import Analysis
 from bench.features.catalogue import catalogue, measure
 from bench.features.papers.choices import DEFAULTS, Choices
 from bench.features.screening import screen
-from bench.signals.landmarks import landmarks, signatures
-
-_DEMOGRAPHICS = ["age", "sex", "height", "weight"]
+from bench.signals.waveform_hashes import signatures, waveform_hashes
 
 
 def extract_shard(dataset: Dataset, shard: int, parts: tuple[str, ...]) -> None:
@@ -30,17 +28,17 @@ def extract_shard(dataset: Dataset, shard: int, parts: tuple[str, ...]) -> None:
         else:
             analysis = Analysis(batch)
             rows, measured = len(batch.meta), {part: _measure_part(part, analysis) for part in parts}
-        if LANDMARKS in measured:
-            measured[LANDMARKS]["row"] += start
+        if HASHES in measured:
+            measured[HASHES]["row"] += start
         for part in parts:
             pieces[part].append(measured[part])
         start += rows
     for part, frames in pieces.items():
-        sealed.write(dataset.path(part, shard), pd.concat(frames, ignore_index=True))
+        cache_files.write(dataset.path(part, shard), pd.concat(frames, ignore_index=True))
 
 
 def _table_parts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    own = [column for column in table.columns if column not in META or column in _DEMOGRAPHICS]
+    own = [column for column in table.columns if column not in META or column in DEMOGRAPHICS]
     return {SCREENING: table[list(META)].assign(rejected=""), GIVEN: table[own]}
 
 
@@ -48,8 +46,8 @@ def _measure_part(part: str, analysis: Analysis) -> pd.DataFrame:
     if part == SCREENING:
         verdicts = screen(analysis)
         return analysis.batch.meta.assign(**{name: verdicts[name].to_numpy() for name in verdicts})
-    if part == LANDMARKS:
-        return landmarks(analysis.batch)
+    if part == HASHES:
+        return waveform_hashes(analysis.batch)
     if part == SIGNATURES:
         return pd.DataFrame(signatures(analysis.batch)).rename(columns=str)
     if FUNCTION_MARK in part:

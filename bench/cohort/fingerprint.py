@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from bench.cohort import sealed
+from bench.cohort import cache_files
 from bench.hashing import digest
 
 CONTENT_LIMIT_BYTES = 20 * 10**9
@@ -19,11 +19,11 @@ def files_digest(files: list[Path], cache_dir: Path) -> str:
         return digest(stamps)
 
     memo_path = cache_dir / "files" / f"{digest(str(root), list(stamps))}.json"
-    memo = sealed.read_json(memo_path) or {}
+    memo = cache_files.read_json(memo_path) or {}
     touched = [name for name, stamp in stamps.items() if memo.get(name, {}).get("stamp") != stamp]
     if touched:
-        memo |= {name: {"stamp": stamps[name], "sha256": sealed.checksum(root / name)} for name in touched}
-        sealed.write(memo_path, memo)
+        memo |= {name: {"stamp": stamps[name], "sha256": cache_files.checksum(root / name)} for name in touched}
+        cache_files.write(memo_path, memo)
     return digest({name: entry["sha256"] for name, entry in memo.items()})
 
 

@@ -9,8 +9,6 @@ from bench.data.locate import some
 from bench.data.segments import meta_frame
 from bench.tables.table import Table
 
-DEMOGRAPHICS = ["age", "sex", "height", "weight"]
-
 
 def describe(table: Table, labelled: bool, ignore: Collection[str] = ()) -> tuple[pd.DataFrame, dict[str, str]]:
     """The table's `META` columns under its own row numbers, and the header that each was read from.

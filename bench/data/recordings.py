@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 from bench.data.batching import BATCH_SAMPLES, Segment, batches
 from bench.data.caps import SUBJECT_CAP, Capped, pack
-from bench.data.descriptions import DEMOGRAPHICS
 from bench.data.listing import Entry, Listing, find_manifest, from_headers, from_manifest
-from bench.data.segments import Batch, Inventory, Shard
+from bench.data.segments import DEMOGRAPHICS, Batch, Inventory, Shard
 from bench.data.signal_files.formats import open_signal, resolve
 from bench.data.signal_files.recording import Recording
 from bench.errors import InputError

@@ -27,6 +27,8 @@ META: dict[str, Any] = {
 }
 """The columns that describe a segment, each with its value when unknown."""
 
+DEMOGRAPHICS = ["age", "sex", "height", "weight"]
+
 SHARD_ROWS = 2000
 BATCH_ROWS = 500
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from bench.data.caps import Capped, chunks
-from bench.data.descriptions import DEMOGRAPHICS, describe, lookalike_ids
+from bench.data.descriptions import describe, lookalike_ids
 from bench.data.locate import some
-from bench.data.segments import META, SHARD_ROWS, Inventory, Shard
+from bench.data.segments import DEMOGRAPHICS, META, SHARD_ROWS, Inventory, Shard
 from bench.errors import InputError
 from bench.tables import names
 from bench.tables.reader import read_table

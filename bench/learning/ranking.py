@@ -102,7 +102,7 @@ class ReliefF(Ranking):
 
 
 class MinimumRedundancy(Ranking):
-    """mRMR (Ding and Peng, 2005): the next feature has the most information on the label for what it repeats."""
+    """mRMR (Ding and Peng, 2005): the next feature maximises relevance over mean redundancy."""
 
     def rank(self, x: Array, y: Array, rows: Index) -> Index:
         information = mutual_information(np.column_stack([x[rows], y[rows]]))

@@ -8,14 +8,14 @@ import pandas as pd
 
 from bench.records import Record
 from bench.report.labels import MISSING, PRESSURES, kind, method_label, number, protocol_label, regime_label
-from bench.report.table import Cell, Table, count, figure
+from bench.report.table import ReportTable, TableCell, count, figure
 from bench.types import Array, Mask
 
 EDGES = {"sbp": (100, 120, 140, 160), "dbp": (60, 70, 80, 90), "age": (30, 45, 60, 75)}
 FEW_SUBJECTS = 10
 
 
-def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) -> Table:
+def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) -> ReportTable:
     """The first run's error, bias and baseline in each group, beside the error of the other runs."""
     first, predictions = runs[0]
     errors = [_by_group(table, target) for _, table in runs]
@@ -23,8 +23,8 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
         (group[name] for groups in errors for group in groups.values() for name in ("mae", "guess")), default=0
     )
 
-    def bar(value: float, tone: str) -> Cell:
-        return Cell(number(value, 1), value, tone, bar=value / longest if longest > 0 else None)
+    def bar(value: float, tone: str) -> TableCell:
+        return TableCell(number(value, 1), value, tone, bar=value / longest if longest > 0 else None)
 
     rows = []
     for name, group in errors[0].items():
@@ -32,13 +32,13 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
             bar(groups[name]["mae"], kind(record)) if name in groups else MISSING
             for (record, _), groups in zip(runs[1:], errors[1:], strict=True)
         ]
-        label = Cell(name, aside="few" if group["subjects"] < FEW_SUBJECTS else "")
+        label = TableCell(name, aside="few" if group["subjects"] < FEW_SUBJECTS else "")
         own = [figure(group["bias"], 1, "+"), bar(group["mae"], kind(first)), bar(group["guess"], "quiet")]
         rows.append([label, count(int(group["subjects"])), *own, *others])
     own_name, *other_names = (protocol_label(record) for record, _ in runs)
     units = "Records" if first.cohort.subject_ids == "unknown" else "People"
     unknown = [name for name in ("sex", "age") if np.isnan(_column(predictions, name)).all()]
-    return Table(
+    return ReportTable(
         f"{title}: {PRESSURES[target].lower()} error by group",
         ["Group", units, "Bias", own_name, "Baseline", *other_names],
         rows,

@@ -10,7 +10,7 @@ from bench.records import Run
 from bench.report import grouping, page, provenance, rankings
 from bench.report.claims import claims_table, load_claims, reproductions
 from bench.report.comparisons import compare, with_verdicts
-from bench.report.finding import find, headliners, main_chart
+from bench.report.headline import find, headliners, main_chart
 from bench.report.inputs import inputs_table
 from bench.report.leaderboard import leaderboard
 from bench.report.table import latex, markdown

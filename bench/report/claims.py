@@ -11,9 +11,9 @@ import yaml
 from bench.errors import InputError
 from bench.paths import CONF_DIR
 from bench.records import Record, Run
-from bench.report.grouping import Cohort, group, method
+from bench.report.grouping import CohortRuns, group, method
 from bench.report.labels import MISSING, PRESSURES, kind, number, regime_label, score
-from bench.report.table import Cell, Table
+from bench.report.table import ReportTable, TableCell
 
 CLAIMS_FILE = CONF_DIR / "claims.yaml"
 TOLERANCE = 1.1
@@ -23,7 +23,7 @@ METRICS = {"mae": "MAE", "sd": "SD of error"}
 
 
 @dataclass(frozen=True)
-class Claim:
+class PublishedClaim:
     paper: str
     source: str
     what: str
@@ -39,15 +39,15 @@ class Claim:
 class Reproduction:
     """A claim, and one method's runs for it on one cohort: a run per seed on each side."""
 
-    claim: Claim
-    cohort: Cohort
+    claim: PublishedClaim
+    cohort: CohortRuns
     theirs: list[Run]
     honest: list[Run]
 
 
-def load_claims(path: Path = CLAIMS_FILE) -> list[Claim]:
+def load_claims(path: Path = CLAIMS_FILE) -> list[PublishedClaim]:
     try:
-        claims = [Claim(**entry) for entry in yaml.safe_load(path.read_text(encoding="utf-8")) or []]
+        claims = [PublishedClaim(**entry) for entry in yaml.safe_load(path.read_text(encoding="utf-8")) or []]
     except (yaml.YAMLError, TypeError) as error:
         raise InputError(f"{path} is not a list of claims: {error}. Follow the entries that it came with.") from error
     for claim in claims:
@@ -58,7 +58,7 @@ def load_claims(path: Path = CLAIMS_FILE) -> list[Claim]:
     return claims
 
 
-def reproductions(claims: list[Claim], cohorts: list[Cohort]) -> list[Reproduction]:
+def reproductions(claims: list[PublishedClaim], cohorts: list[CohortRuns]) -> list[Reproduction]:
     """Where several methods fit a claim's labels, the one that does best under the paper's protocol is used."""
     found = []
     for claim in claims:
@@ -74,9 +74,9 @@ def reproductions(claims: list[Claim], cohorts: list[Cohort]) -> list[Reproducti
     return found
 
 
-def claims_table(found: list[Reproduction]) -> Table:
+def claims_table(found: list[Reproduction]) -> ReportTable:
     columns = ["Claim", "Our data", "Measure", "Claimed", "Ours, their protocol", "Ours, new people", "Guessing"]
-    return Table(
+    return ReportTable(
         "Published claims beside our runs",
         [*columns, "Verdict"],
         [_row(reproduction) for reproduction in found],
@@ -106,10 +106,10 @@ def _means(runs: list[Run], metric: str) -> list[float]:
     return [fmean(score(run.record, target, metric) for run in runs) for target in PRESSURES]
 
 
-def _row(reproduction: Reproduction) -> list[Cell | str]:
+def _row(reproduction: Reproduction) -> list[TableCell | str]:
     claim = reproduction.claim
     return [
-        Cell(f"{claim.paper}: {claim.what}", aside=claim.source),
+        TableCell(f"{claim.paper}: {claim.what}", aside=claim.source),
         reproduction.cohort.title,
         METRICS[claim.metric],
         _pair([claim.sbp, claim.dbp]),
@@ -120,43 +120,43 @@ def _row(reproduction: Reproduction) -> list[Cell | str]:
     ]
 
 
-def _pair(values: list[float], tone: str = "", aside: str = "") -> Cell:
-    return Cell(" / ".join(map(number, values)), values[0], tone, aside)
+def _pair(values: list[float], tone: str = "", aside: str = "") -> TableCell:
+    return TableCell(" / ".join(map(number, values)), values[0], tone, aside)
 
 
-def _ours(runs: list[Run], metric: str) -> Cell:
+def _ours(runs: list[Run], metric: str) -> TableCell:
     if not runs:
-        return Cell("not run", tone="quiet")
+        return TableCell("not run", tone="quiet")
     record = runs[0].record
     detail = [kind(record), regime_label(record)]
     detail += [f"mean of {len(runs)} seeds"] if len(runs) > 1 else []
     return _pair(_means(runs, metric), kind(record), ", ".join(detail))
 
 
-def _guessing(runs: list[Run], metric: str) -> Cell:
+def _guessing(runs: list[Run], metric: str) -> TableCell:
     if metric == "mae":
         return _pair(_means(runs, "baseline_mae"), "quiet")
     predictions = runs[0].table("predictions")
     if predictions is None:
-        return Cell(MISSING)
+        return TableCell(MISSING)
     targets = runs[0].record.scores
     errors = {target: predictions[f"{target}_baseline"] - predictions[f"{target}_true"] for target in targets}
     return _pair([errors[target].std() if target in errors else math.nan for target in PRESSURES], "quiet")
 
 
-def _verdict(reproduction: Reproduction) -> Cell:
+def _verdict(reproduction: Reproduction) -> TableCell:
     claim = reproduction.claim
     if reproduction.cohort.summary.simulated:
-        return Cell("Simulated data cannot test it", tone="simulated")
+        return TableCell("Simulated data cannot test it", tone="simulated")
     if not reproduction.theirs:
-        return Cell("Their protocol was not run", tone="quiet")
+        return TableCell("Their protocol was not run", tone="quiet")
     ours = _means(reproduction.theirs, claim.metric)
     ratios = [value / claimed for value, claimed in zip(ours, (claim.sbp, claim.dbp), strict=True)]
     times = " / ".join(number(ratio) for ratio in ratios) + " times the claim"
     if any(ratio > TOLERANCE for ratio in ratios):
-        return Cell("Does not reproduce here", aside=times)
+        return TableCell("Does not reproduce here", aside=times)
     if any(math.isnan(ratio) for ratio in ratios):
-        return Cell("One target was not scored", aside=times)
+        return TableCell("One target was not scored", aside=times)
     if kind(reproduction.theirs[0].record) == "leaky":
-        return Cell("Reached here, under a leaky split", tone="leaky", aside=times)
-    return Cell("Reached here", aside=times)
+        return TableCell("Reached here, under a leaky split", tone="leaky", aside=times)
+    return TableCell("Reached here", aside=times)

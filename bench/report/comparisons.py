@@ -11,7 +11,7 @@ import pandas as pd
 
 from bench.records import Run
 from bench.report.error_cache import ErrorCache
-from bench.report.grouping import Cohort, by_error, group, method
+from bench.report.grouping import CohortRuns, by_error, group, method
 from bench.report.labels import MEAN_MODEL, kind, method_label, regime_label
 from bench.scoring.comparison import Paired, holm, paired_errors
 
@@ -102,7 +102,7 @@ class Comparisons:
 Pair = tuple[str, Run, Run | None]
 
 
-def compare(cohorts: list[Cohort]) -> Comparisons:
+def compare(cohorts: list[CohortRuns]) -> Comparisons:
     """Every test, corrected within its family.
 
     Per target, the families are a cohort's leakage effects, a ranking's tests against guessing, and its tests
@@ -120,7 +120,7 @@ def compare(cohorts: list[Cohort]) -> Comparisons:
     return Comparisons(tests)
 
 
-def with_verdicts(board: pd.DataFrame, cohorts: list[Cohort], comparisons: Comparisons) -> pd.DataFrame:
+def with_verdicts(board: pd.DataFrame, cohorts: list[CohortRuns], comparisons: Comparisons) -> pd.DataFrame:
     """The leaderboard, with the columns that say which of its differences are noise."""
     rows = []
     for ranking in (ranking for cohort in cohorts for ranking in cohort.rankings):
@@ -143,7 +143,7 @@ def added_input_pairs(runs: list[Run]) -> Iterator[tuple[str, Run, Run]]:
         yield from ((added, runs[richer], runs[poorer]) for runs in by_features if richer in runs and poorer in runs)
 
 
-def _leakage_pairs(cohort: Cohort) -> Iterator[Pair]:
+def _leakage_pairs(cohort: CohortRuns) -> Iterator[Pair]:
     for run in cohort.runs:
         if run.record.regime == "intra" and not run.record.peek and (honest := cohort.twin(run)):
             yield "leakage", honest, run

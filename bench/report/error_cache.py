@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bench.records import Run
-from bench.report.grouping import Cohort
+from bench.report.grouping import CohortRuns
 from bench.scoring.comparison import ClusterErrors
 from bench.scoring.predictions import codes, numbers
 
@@ -16,7 +16,7 @@ MAX_ERRORS = 32_000_000  # about 256 MB; beyond it, the run that was used longes
 class ErrorCache:
     """For the runs of one cohort. A run without a predictions table has no errors."""
 
-    def __init__(self, cohort: Cohort) -> None:
+    def __init__(self, cohort: CohortRuns) -> None:
         self._capacity = max(4, MAX_ERRORS // max(cohort.summary.kept * len(cohort.targets), 1))
         self._runs: OrderedDict[str, dict[str, ClusterErrors]] = OrderedDict()
         self._baselines: tuple[tuple, dict[str, ClusterErrors]] = (), {}

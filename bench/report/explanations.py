@@ -10,12 +10,12 @@ import pandas as pd
 from bench.records import Run
 from bench.report.charts import signal_name
 from bench.report.figures import explanation_plots
-from bench.report.finding import Finding
 from bench.report.grouping import KIND_ORDER, by_error, group, method
+from bench.report.headline import FeaturedMethod
 from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
 from bench.report.stability import agreement_between, fold_importance, rank_agreement
 from bench.report.svg import Canvas
-from bench.report.table import Cell, Table, count, figure
+from bench.report.table import ReportTable, TableCell, count, figure
 
 TOP_FEATURES = 10
 MAX_CURVES = 2
@@ -25,10 +25,10 @@ MAX_CURVES = 2
 class Explanation:
     title: str
     plots: list[list[Canvas]]  # in rows
-    tables: list[Table]
+    tables: list[ReportTable]
 
 
-def explanations(finding: Finding) -> list[Explanation]:
+def explanations(finding: FeaturedMethod) -> list[Explanation]:
     """SHAP for the featured method, or else the best that has it; then the best runs that selected features."""
     featured = method(finding.ladder[0].record)
     runs = [run for run in by_error(finding.cohort.runs, finding.target) if run.record.model != MEAN_MODEL]
@@ -48,7 +48,7 @@ def _having(runs: list[Run], name: str) -> Iterator[tuple[Run, pd.DataFrame]]:
             yield run, table
 
 
-def _shap(finding: Finding, run: Run, importance: pd.DataFrame) -> Explanation:
+def _shap(finding: FeaturedMethod, run: Run, importance: pd.DataFrame) -> Explanation:
     cohort, record = finding.cohort, run.record
     twins = [other for other in cohort.ladder_of[run.run_id] if cohort.twin(other) is run]
     leaky = next(_having(sorted(twins, key=lambda other: other.record.peek), "importance"), None)
@@ -64,17 +64,17 @@ def _shap(finding: Finding, run: Run, importance: pd.DataFrame) -> Explanation:
 
 def _ranking_table(
     title: str, target: str, run: Run, importance: pd.DataFrame, leaky: tuple[Run, pd.DataFrame] | None
-) -> Table:
+) -> ReportTable:
     folds = fold_importance(importance, target)
     means, ranks = folds.mean(axis=1), folds.rank(ascending=False, method="min").astype(int)
     signals = dict(zip(importance["feature"], importance["signal"], strict=True))
     columns = ["Rank", "Feature", "Mean |SHAP|", "Rank across folds"]
-    rows: list[list[Cell | str]] = [
+    rows: list[list[TableCell | str]] = [
         [
             count(place),
-            Cell(str(feature), aside=signal_name(signals[feature])),
+            TableCell(str(feature), aside=signal_name(signals[feature])),
             figure(means[feature]),
-            Cell(f"{ranks.loc[feature].min()} to {ranks.loc[feature].max()}", float(ranks.loc[feature].mean())),
+            TableCell(f"{ranks.loc[feature].min()} to {ranks.loc[feature].max()}", float(ranks.loc[feature].mean())),
         ]
         for place, feature in enumerate(means.index[:TOP_FEATURES], start=1)
     ]
@@ -86,8 +86,8 @@ def _ranking_table(
         places = {feature: place for place, feature in enumerate(leaky_means.index, start=1)}
         columns.append(f"Leaky rank ({regime_label(leaky[0].record)})")
         for row, feature in zip(rows, means.index, strict=False):
-            row.append(Cell(str(places[feature]), places[feature], "leaky") if feature in places else MISSING)
+            row.append(TableCell(str(places[feature]), places[feature], "leaky") if feature in places else MISSING)
         agreement = agreement_between(importance, leaky[1], target)
         note += f"The leaky order and this one have a rank correlation of {number(agreement)}."
     heading = f"{title}: top {PRESSURES[target].lower()} features, {kind(run.record)} ({regime_label(run.record)})"
-    return Table(heading, columns, rows, note.strip())
+    return ReportTable(heading, columns, rows, note.strip())

@@ -19,7 +19,7 @@ KIND_ORDER = ("honest", "calibrated", "leaky")
 
 
 @dataclass(frozen=True)
-class Cohort:
+class CohortRuns:
     """The runs on one fingerprint of one dataset."""
 
     title: str  # says so if the data is simulated
@@ -64,7 +64,7 @@ class Cohort:
         return next((run for run in ladder if run.record.regime == regime and kind(run.record) == "honest"), None)
 
 
-def cohorts(runs: Iterable[Run]) -> list[Cohort]:
+def cohorts(runs: Iterable[Run]) -> list[CohortRuns]:
     """Real cohorts before simulated ones, in an order that does not depend on the order of `runs`."""
     ordered = sorted(runs, key=lambda run: (_ranking_key(run.record), method(run.record), run.run_id))
     found = group(ordered, lambda run: (run.record.cohort.simulated, run.record.dataset, run.record.cohort.fingerprint))
@@ -74,8 +74,12 @@ def cohorts(runs: Iterable[Run]) -> list[Cohort]:
         found, key=lambda key: (key[:2], bool(found[key][0].record.cohort.warnings), -len(found[key]), key)
     ):
         simulated, dataset, fingerprint = key
-        marks = ["simulated"] * simulated + [f"cohort {fingerprint[:8]}"] * (versions[key[:2]] > 1)
-        result.append(Cohort(f"{dataset} ({', '.join(marks)})" if marks else dataset, key[:2] not in seen, found[key]))
+        marks = ["simulated"] if simulated else []
+        if versions[key[:2]] > 1:
+            marks.append(f"cohort {fingerprint[:8]}")
+        result.append(
+            CohortRuns(f"{dataset} ({', '.join(marks)})" if marks else dataset, key[:2] not in seen, found[key])
+        )
         seen.add(key[:2])
     return result
 

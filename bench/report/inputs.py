@@ -5,26 +5,26 @@ from collections import Counter
 from bench.records import Run
 from bench.report import charts
 from bench.report.comparisons import BETTER, WORSE, Comparison, Comparisons, added_input_pairs
-from bench.report.grouping import Cohort, group
+from bench.report.grouping import CohortRuns, group
 from bench.report.labels import PRESSURES, kind, mark, method_label, number, regime_label, settings_label
 from bench.report.rankings import difference_cell, verdict_cell
 from bench.report.svg import Canvas
-from bench.report.table import Cell, Table
+from bench.report.table import ReportTable, TableCell
 
 MAX_MODELS = 8
 
 
-def inputs_table(cohort: Cohort, comparisons: Comparisons) -> Table:
+def inputs_table(cohort: CohortRuns, comparisons: Comparisons) -> ReportTable:
     rows = []
     for ranking in _honest_rankings(cohort):
         for added, richer, poorer in added_input_pairs(ranking):
-            row: list[Cell | str] = [added, method_label(richer.record), regime_label(richer.record)]
+            row: list[TableCell | str] = [added, method_label(richer.record), regime_label(richer.record)]
             for target in cohort.targets:
                 row.append(difference_cell(comparisons.find(richer, poorer, target)))
                 row.append(verdict_cell(comparisons.verdict(richer, poorer, target)))
             rows.append(row)
     changes = [name for target in cohort.targets for name in (f"{PRESSURES[target]} change", "Verdict")]
-    return Table(
+    return ReportTable(
         f"{cohort.title}: the change in honest error when an input is added",
         ["Input", "Method", "Regime", *changes],
         rows,
@@ -32,7 +32,7 @@ def inputs_table(cohort: Cohort, comparisons: Comparisons) -> Table:
     )
 
 
-def inputs_summary(cohort: Cohort, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
+def inputs_summary(cohort: CohortRuns, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
     """A plot and a sentence for each input and target, from the honest ranking with the most such comparisons."""
     pairs = max((list(added_input_pairs(ranking)) for ranking in _honest_rankings(cohort)), key=len, default=[])
     tests = [
@@ -51,7 +51,7 @@ def inputs_summary(cohort: Cohort, comparisons: Comparisons) -> list[tuple[Canva
     return summary
 
 
-def _honest_rankings(cohort: Cohort) -> list[list[Run]]:
+def _honest_rankings(cohort: CohortRuns) -> list[list[Run]]:
     return [ranking for ranking in cohort.rankings if kind(ranking[0].record) == "honest"]
 
 

@@ -15,12 +15,12 @@ from bench.report.claims import Reproduction, claims_table, departures
 from bench.report.comparisons import Comparisons
 from bench.report.explanations import Explanation, explanations
 from bench.report.figures import agreement_plots
-from bench.report.finding import Finding, headline, headliners
-from bench.report.grouping import KIND_ORDER, Cohort
+from bench.report.grouping import KIND_ORDER, CohortRuns
+from bench.report.headline import FeaturedMethod, headline, headliners
 from bench.report.inputs import inputs_summary, inputs_table
-from bench.report.rankings import Board
+from bench.report.rankings import RankingTable
 from bench.report.svg import Canvas
-from bench.report.table import Table
+from bench.report.table import ReportTable
 
 TEMPLATES = Path(__file__).parent / "templates"
 # The exported tables and leaderboard.csv are whole. These bounds keep the page light, and it says what it leaves out.
@@ -34,27 +34,27 @@ MAX_ROWS = 40
 class Chapter:
     """Everything that the page shows of one cohort, outside the leaderboard."""
 
-    finding: Finding
+    finding: FeaturedMethod
     open: bool
-    ladders: dict[str, Table]
-    inputs: Table
+    ladders: dict[str, ReportTable]
+    inputs: ReportTable
     inputs_summary: list[tuple[Canvas, str]]
     agreement: list[list[Canvas]]
-    breakdowns: list[Table]
+    breakdowns: list[ReportTable]
     explanations: list[Explanation]
-    flow: Table
+    flow: ReportTable
     notes: list[str]
     facts: list[provenance.Fact]
-    evidence: Table
-    audit_tables: list[Table]
-    audits: list[tuple[str, Table]]
+    evidence: ReportTable
+    audit_tables: list[ReportTable]
+    audits: list[tuple[str, ReportTable]]
 
 
 def render(
-    cohorts: list[Cohort],
-    findings: list[Finding],
+    cohorts: list[CohortRuns],
+    findings: list[FeaturedMethod],
     comparisons: Comparisons,
-    boards: list[Board],
+    boards: list[RankingTable],
     reproductions: list[Reproduction],
 ) -> str:
     leading = headliners(findings)
@@ -90,7 +90,7 @@ def render(
     )
 
 
-def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapter:
+def _chapter(finding: FeaturedMethod, comparisons: Comparisons, is_open: bool) -> Chapter:
     cohort = finding.cohort
     featured = [(run.record, table) for run in finding.featured if (table := run.table("predictions")) is not None]
     predictions = [table for _, table in featured]
@@ -119,7 +119,7 @@ def _chapter(finding: Finding, comparisons: Comparisons, is_open: bool) -> Chapt
     )
 
 
-def _bounded(boards: list[Board]) -> list[Board]:
+def _bounded(boards: list[RankingTable]) -> list[RankingTable]:
     """The top of each ranking, as far down as the page has room for. Main cohorts have the first claim on it."""
     boards = sorted(boards, key=lambda board: (board.cohort.summary.simulated, not board.cohort.main))[:MAX_BOARDS]
     sizes = [len(board.table.rows) for board in boards]

@@ -9,7 +9,7 @@ import pandas as pd
 from bench.audit.findings import LEAKAGE, WARNING
 from bench.audit.predictions import audit_predictions
 from bench.records import Record
-from bench.report.grouping import Cohort
+from bench.report.grouping import CohortRuns
 from bench.report.labels import (
     MISSING,
     PRESSURES,
@@ -22,7 +22,7 @@ from bench.report.labels import (
     regime_label,
     score,
 )
-from bench.report.table import Cell, Table, count
+from bench.report.table import ReportTable, TableCell, count
 
 MAX_NOTES = 12
 MAX_COPIES = 8
@@ -36,15 +36,15 @@ class Fact:
     meaning: str
 
 
-def flow_table(cohort: Cohort) -> Table:
+def flow_table(cohort: CohortRuns) -> ReportTable:
     """From read to kept, with every dropped segment under its reason."""
     summary = cohort.summary
 
-    def step(name: str, segments: int, tone: str) -> list[Cell | str]:
+    def step(name: str, segments: int, tone: str) -> list[TableCell | str]:
         share = segments / summary.read if summary.read else 0.0
-        return [name, count(segments), Cell(percent(share, 1), share, tone, bar=share)]
+        return [name, count(segments), TableCell(percent(share, 1), share, tone, bar=share)]
 
-    rows: list[list[Cell | str]] = []
+    rows: list[list[TableCell | str]] = []
     rows += [[f"Never read: {reason}", count(n), MISSING] for reason, n in _commonest(summary.skipped)]
     rows += [step("Read", summary.read, "quiet")]
     rows += [step(f"Dropped: {reason}", n, "quiet") for reason, n in _commonest(summary.rejected)]
@@ -53,17 +53,17 @@ def flow_table(cohort: Cohort) -> Table:
     note = f"The kept segments come from {summary.subjects:,} {units}. "
     note += f"Pressure was measured with {REFERENCES[summary.reference]}. " if summary.reference in REFERENCES else ""
     note += f"Fingerprint {summary.fingerprint}."
-    return Table(f"{cohort.title}: from read to kept", ["Step", "Segments", "Share of read"], rows, note)
+    return ReportTable(f"{cohort.title}: from read to kept", ["Step", "Segments", "Share of read"], rows, note)
 
 
-def notes(cohort: Cohort) -> list[str]:
+def notes(cohort: CohortRuns) -> list[str]:
     """The sentences that the cohort and its runs carry, each once."""
     found = list(dict.fromkeys([*cohort.summary.notes, *(note for run in cohort.runs for note in run.record.notes)]))
     more = [f"{len(found) - MAX_NOTES} more notes are stored with the runs."] if len(found) > MAX_NOTES else []
     return found[:MAX_NOTES] + more
 
 
-def facts(cohort: Cohort) -> list[Fact]:
+def facts(cohort: CohortRuns) -> list[Fact]:
     """The cohort audit in three figures. What could not be measured says so."""
     audit = cohort.summary.audit
     unit = "record" if cohort.summary.subject_ids == "unknown" else "person"
@@ -79,21 +79,23 @@ def facts(cohort: Cohort) -> list[Fact]:
     return [recognised, between, _duplicates(audit.get("duplicates"), unit)]
 
 
-def evidence_table(cohort: Cohort) -> Table:
+def evidence_table(cohort: CohortRuns) -> ReportTable:
     """What each regime's folds really shared."""
-    rows: list[list[Cell | str]] = []
+    rows: list[list[TableCell | str]] = []
     for record in (ranking[0].record for ranking in cohort.rankings):
         shares = [record.evidence.get(f"{name}_overlap", math.nan) for name in ("subject", "record", "waveform")]
         memory = [record.evidence.get(f"{target}_memory_mae", math.nan) for target in PRESSURES]
         guess = [score(record, target, "baseline_mae") for target in PRESSURES]
-        row: list[Cell | str] = [regime_label(record), Cell(kind(record), tone=kind(record))]
-        overlaps = [Cell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
+        row: list[TableCell | str] = [regime_label(record), TableCell(kind(record), tone=kind(record))]
+        overlaps = [TableCell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
         if record.cohort.subject_ids == "unknown":  # a shared record proves a shared subject, but not the reverse
-            overlaps[0] = Cell(f"≥ {overlaps[0]}", shares[0], "leaky") if shares[0] > 0 else Cell("unknown", shares[0])
+            overlaps[0] = (
+                TableCell(f"≥ {overlaps[0]}", shares[0], "leaky") if shares[0] > 0 else TableCell("unknown", shares[0])
+            )
         row += overlaps
-        row += [Cell(" / ".join(map(number, errors)), errors[0]) for errors in (memory, guess)]
+        row += [TableCell(" / ".join(map(number, errors)), errors[0]) for errors in (memory, guess)]
         rows.append(row)
-    return Table(
+    return ReportTable(
         f"{cohort.title}: what test segments share with training",
         ["Regime", "Protocol", "Same subject", "Same record", "Same waveform", "Memory alone", "Baseline"],
         list({tuple(map(str, row)): row for row in rows}.values()),
@@ -102,25 +104,25 @@ def evidence_table(cohort: Cohort) -> Table:
     )
 
 
-def cohort_audit_tables(cohort: Cohort) -> list[Table]:
+def cohort_audit_tables(cohort: CohortRuns) -> list[ReportTable]:
     audit = cohort.summary.audit
     duplicates = audit.get("duplicates") or {"examples": [], "groups": 0}
     examples = duplicates["examples"][:MAX_COPIES]
     units = "records" if cohort.summary.subject_ids == "unknown" else "subjects"
-    copies = Table(
+    copies = ReportTable(
         f"{cohort.title}: segments that hold the same signal",
         ["Segments", units.capitalize(), "Copies", "Systolic spread"],
         [_copies_row(example, units) for example in examples],
         f"{len(examples)} of {duplicates['groups']:,} groups. The spread is that of the labels, in mmHg.",
     )
-    similarity = Table(
+    similarity = ReportTable(
         f"{cohort.title}: how alike records are, by distance",
         ["Records apart", "Pairs", "Median correlation", "Unusually alike"],
         [
             [
                 *(count(point[name]) for name in ("distance", "pairs")),
-                Cell(number(point["correlation"]), point["correlation"]),
-                Cell(percent(point["share_alike"], 1), point["share_alike"], bar=point["share_alike"]),
+                TableCell(number(point["correlation"]), point["correlation"]),
+                TableCell(percent(point["share_alike"], 1), point["share_alike"], bar=point["share_alike"]),
             ]
             for point in audit.get("similarity", [])
         ],
@@ -130,19 +132,19 @@ def cohort_audit_tables(cohort: Cohort) -> list[Table]:
     return [table for table in (copies, similarity) if table.rows]
 
 
-def predictions_audit(record: Record, predictions: pd.DataFrame) -> tuple[str, Table]:
+def predictions_audit(record: Record, predictions: pd.DataFrame) -> tuple[str, ReportTable]:
     """What `bpbench audit` says of a run's predictions: its verdict, and every finding."""
     audit = audit_predictions(predictions, subject_ids=record.cohort.subject_ids, reference=record.cohort.reference)
-    rows: list[list[Cell | str]] = [
+    rows: list[list[TableCell | str]] = [
         [
-            Cell(finding.check.replace("_", " "), aside=finding.target.upper()),
-            Cell(finding.status, tone=STATUS_TONES.get(finding.status, "quiet")),
-            Cell(finding.seen, aside=finding.why if finding.status in STATUS_TONES else ""),
+            TableCell(finding.check.replace("_", " "), aside=finding.target.upper()),
+            TableCell(finding.status, tone=STATUS_TONES.get(finding.status, "quiet")),
+            TableCell(finding.seen, aside=finding.why if finding.status in STATUS_TONES else ""),
         ]
         for finding in audit.findings
     ]
     title = f"Audit of {method_label(record)}: {mark(record)}"
-    return f"{protocol_label(record)}. {audit.verdict}", Table(title, ["Check", "Result", "What was seen"], rows)
+    return f"{protocol_label(record)}. {audit.verdict}", ReportTable(title, ["Check", "Result", "What was seen"], rows)
 
 
 def _commonest(reasons: dict[str, int]) -> list[tuple[str, int]]:
@@ -161,11 +163,11 @@ def _duplicates(found: dict[str, Any] | None, unit: str) -> Fact:
     )
 
 
-def _copies_row(example: dict[str, Any], units: str) -> list[Cell | str]:
-    subjects = Cell(", ".join(dict.fromkeys(example["subjects"])))
+def _copies_row(example: dict[str, Any], units: str) -> list[TableCell | str]:
+    subjects = TableCell(", ".join(dict.fromkeys(example["subjects"])))
     return [
         ", ".join(example["segments"]),
         replace(subjects, tone="leaky", aside=f"different {units}") if example["across_subjects"] else subjects,
         count(example["size"]),
-        Cell(number(example["sbp_spread"], 1), example["sbp_spread"]),
+        TableCell(number(example["sbp_spread"], 1), example["sbp_spread"]),
     ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bench.records import Record, Run
 from bench.report.comparisons import BEST, BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
-from bench.report.grouping import Cohort, group, ladder_order
+from bench.report.grouping import CohortRuns, group, ladder_order
 from bench.report.labels import (
     MEAN_MODEL,
     MISSING,
@@ -21,23 +21,23 @@ from bench.report.labels import (
     score,
 )
 from bench.report.leaderboard import ranked
-from bench.report.table import Cell, Table, figure
+from bench.report.table import ReportTable, TableCell, figure
 
 TONES = {BEST: "good", SAME: "quiet", BETTER: "good", WORSE: "", NOISE: "quiet", UNTESTED: "quiet"}
 MAX_RUNGS = 12
 
 
 @dataclass(frozen=True)
-class Board:
+class RankingTable:
     """One ranking for one target, with what the page filters it by."""
 
-    table: Table
-    cohort: Cohort
+    table: ReportTable
+    cohort: CohortRuns
     kind: str
     target: str
 
 
-def boards(cohort: Cohort, comparisons: Comparisons) -> list[Board]:
+def boards(cohort: CohortRuns, comparisons: Comparisons) -> list[RankingTable]:
     regimes = Counter(regime_label(ranking[0].record) for ranking in cohort.rankings)
     result = []
     for ranking in cohort.rankings:
@@ -46,11 +46,11 @@ def boards(cohort: Cohort, comparisons: Comparisons) -> list[Board]:
         for target in cohort.targets:
             if places := list(ranked(ranking, target)):
                 title = f"{cohort.title}: {PRESSURES[target].lower()}, {kind(record)} ({regime_label(record)}{folds})"
-                result.append(Board(_board(title, places, target, comparisons), cohort, kind(record), target))
+                result.append(RankingTable(_board(title, places, target, comparisons), cohort, kind(record), target))
     return result
 
 
-def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table:
+def ladder_table(cohort: CohortRuns, target: str, comparisons: Comparisons) -> ReportTable:
     """A row per method that ran under several regimes, and a column per regime, with the leakage effect."""
     ladders = [ladder for ladder in cohort.ladders if len(ladder) > 1 and ladder[0].record.model != MEAN_MODEL]
     in_order = sorted((run.record for ladder in ladders for run in ladder), key=ladder_order)
@@ -65,7 +65,7 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
         steps = [errors.get(rung, MISSING) for rung in rungs]
         rows.append([method_label(ladder[0].record), *steps, guess, *_effect_cells(effect, widest)])
     columns = ["Method", *rungs, "Guessing"]
-    return Table(
+    return ReportTable(
         f"{cohort.title}: {PRESSURES[target].lower()} error under each regime",
         [*columns, "Hidden by leakage", "Ratio", "Leakage is"],
         rows,
@@ -74,10 +74,10 @@ def ladder_table(cohort: Cohort, target: str, comparisons: Comparisons) -> Table
     )
 
 
-def _board(title: str, places: list[tuple[int | None, Run]], target: str, comparisons: Comparisons) -> Table:
+def _board(title: str, places: list[tuple[int | None, Run]], target: str, comparisons: Comparisons) -> ReportTable:
     best = places[0][1]
     calibrated = best.record.calibrated
-    protocol = kind(best.record) + ", simulated" * best.record.cohort.simulated
+    protocol = f"{kind(best.record)}, simulated" if best.record.cohort.simulated else kind(best.record)
     tone = "simulated" if best.record.cohort.simulated and kind(best.record) != "leaky" else kind(best.record)
     rows = []
     for rank, run in places:
@@ -85,10 +85,10 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
         spread = interval(score(record, target, "mae_lo"), score(record, target, "mae_hi"))
         rows.append(
             [
-                Cell(str(rank), rank) if rank else MISSING,
+                TableCell(str(rank), rank) if rank else MISSING,
                 method_label(record),
                 figure(score(record, target), tone=tone, aside=spread),
-                Cell(protocol, tone=tone),
+                TableCell(protocol, tone=tone),
                 figure(score(record, target, "mase")),
                 verdict_cell(comparisons.verdict(run, None, target)),
                 verdict_cell(comparisons.against_best(run, best, target) if rank else UNTESTED),
@@ -105,10 +105,10 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
         f"{score(best.record, target, 'n_subjects'):,.0f} {units}. {baseline_label(best.record)}, the baseline, "
         f"scores {number(score(best.record, target, 'baseline_mae'))} mmHg."
     )
-    return Table(title, [*columns, "Change r" if calibrated else "r", "BHS", "AAMI"], rows, note)
+    return ReportTable(title, [*columns, "Change r" if calibrated else "r", "BHS", "AAMI"], rows, note)
 
 
-def _leakage(cohort: Cohort, ladder: list[Run], target: str, comparisons: Comparisons) -> Comparison | None:
+def _leakage(cohort: CohortRuns, ladder: list[Run], target: str, comparisons: Comparisons) -> Comparison | None:
     tests = (comparisons.find(honest, run, target) for run in ladder if (honest := cohort.twin(run)))
     return next(filter(None, tests), None)
 
@@ -117,34 +117,34 @@ def _size(effect: Comparison | None) -> float:
     return effect.paired.difference if effect and effect.paired.n_segments else float("-inf")
 
 
-def _effect_cells(effect: Comparison | None, widest: float) -> list[Cell | str]:
+def _effect_cells(effect: Comparison | None, widest: float) -> list[TableCell | str]:
     if effect is None:
         return [MISSING, MISSING, verdict_cell(UNTESTED)]
     paired, difference = effect.paired, difference_cell(effect)
     bar = max(paired.difference, 0) / widest if widest > 0 else None
-    words = {WORSE: Cell("beyond noise", tone="leaky"), BETTER: Cell("reversed")}
+    words = {WORSE: TableCell("beyond noise", tone="leaky"), BETTER: TableCell("reversed")}
     return [
-        Cell(difference.text, difference.value, aside=difference.aside, bar=bar),
+        TableCell(difference.text, difference.value, aside=difference.aside, bar=bar),
         figure(paired.ratio, aside=interval(paired.ratio_lo, paired.ratio_hi)),
         words.get(effect.verdict) or verdict_cell(effect.verdict),
     ]
 
 
-def difference_cell(test: Comparison | None) -> Cell:
+def difference_cell(test: Comparison | None) -> TableCell:
     if test is None:
-        return Cell(MISSING)
+        return TableCell(MISSING)
     paired = test.paired
     return figure(paired.difference, sign="+", aside=interval(paired.difference_lo, paired.difference_hi))
 
 
-def _error(record: Record, target: str) -> Cell:
+def _error(record: Record, target: str) -> TableCell:
     own_baseline = f"baseline {number(score(record, target, 'baseline_mae'))}" if record.calibrated else ""
     return figure(score(record, target), tone=kind(record), aside=own_baseline)
 
 
-def _guess(record: Record, target: str) -> Cell:
+def _guess(record: Record, target: str) -> TableCell:
     return figure(score(record, target, "baseline_mae"), tone="quiet")
 
 
-def verdict_cell(verdict: str) -> Cell:
-    return Cell(verdict, tone=TONES[verdict])
+def verdict_cell(verdict: str) -> TableCell:
+    return TableCell(verdict, tone=TONES[verdict])

@@ -8,7 +8,7 @@ from bench.report.labels import number, one_line
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     text: str
     value: float | None = None  # what the page sorts by, where the text is a number
     tone: str = ""  # a colour on the page; the text or its column always says the same in words
@@ -20,37 +20,37 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     columns: Sequence[str]
-    rows: Sequence[Sequence[Cell | str]]
+    rows: Sequence[Sequence[TableCell | str]]
     note: str = ""
 
     @property
-    def cells(self) -> list[list[Cell]]:
-        return [[cell if isinstance(cell, Cell) else Cell(cell) for cell in row] for row in self.rows]
+    def cells(self) -> list[list[TableCell]]:
+        return [[cell if isinstance(cell, TableCell) else TableCell(cell) for cell in row] for row in self.rows]
 
     @property
     def numeric(self) -> list[bool]:
         """Which columns hold numbers, and so are set flush right."""
         return [any(cell.value is not None for cell in column) for column in zip(*self.cells, strict=True)]
 
-    def head(self, count: int, elsewhere: str) -> "Table":
+    def head(self, count: int, elsewhere: str) -> "ReportTable":
         if len(self.rows) <= count:
             return self
         note = f"The first {count} of {len(self.rows):,} rows; all are in {elsewhere}. {self.note}"
         return replace(self, rows=self.rows[:count], note=note)
 
 
-def figure(value: float, digits: int = 2, sign: str = "", tone: str = "", aside: str = "") -> Cell:
-    return Cell(number(value, digits, sign), value, tone, aside)
+def figure(value: float, digits: int = 2, sign: str = "", tone: str = "", aside: str = "") -> TableCell:
+    return TableCell(number(value, digits, sign), value, tone, aside)
 
 
-def count(value: int) -> Cell:
-    return Cell(f"{value:,}", value)
+def count(value: int) -> TableCell:
+    return TableCell(f"{value:,}", value)
 
 
-def markdown(tables: Sequence[Table]) -> str:
+def markdown(tables: Sequence[ReportTable]) -> str:
     blocks = []
     for table in tables:
         rule = ["--:" if numeric else ":--" for numeric in table.numeric]
@@ -61,7 +61,7 @@ def markdown(tables: Sequence[Table]) -> str:
     return "\n\n".join(blocks or ["No run in the store belongs in this table."]) + "\n"
 
 
-def latex(tables: Sequence[Table]) -> str:
+def latex(tables: Sequence[ReportTable]) -> str:
     lines = [r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}."]
     for table in tables:
         header, *body = (

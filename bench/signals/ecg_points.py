@@ -11,6 +11,11 @@ from bench.signals.qrs import APEX, BASELINE, T_END, P, Q, R, S, T, average_beat
 from bench.types import Array, Index
 
 GROUP = 12  # about this many neighbouring beats share an average
+MIN_AVERAGE_P = 0.3  # the prominence of P in the average beat, as a share of that in single beats
+
+# Heights are shares of the complex's.
+INVERTED_P, UPRIGHT_P, DEEP_Q = -0.03, 0.06, -0.12
+BROAD_QRS_S, WIDE_QRS_S = 0.1, 0.12
 
 
 @kernel
@@ -86,7 +91,7 @@ def place_p_and_t(y: Array, first: int, last: int, fs: float, points: Array) -> 
         if t >= 0 and start + t < limit - 3:
             own = near(y, start + t, int(0.06 * fs), limit - 3, t_sign)
             points[T, k], points[T_END, k] = vertex(y, own), wave_end(y, own, limit, t_sign, fs)
-    if p >= 0 and prominence(beat, p, p_margin, p_sign) < 0.3 * own_prominence:
+    if p >= 0 and prominence(beat, p, p_margin, p_sign) < MIN_AVERAGE_P * own_prominence:
         for k in range(first, last):  # ripples that vanish in the average are fibrillation or noise
             points[P, k] = np.nan
 
@@ -124,9 +129,9 @@ def upside_down(x: Array, points: Array, fs: float) -> bool:
     for k in range(len(widths)):
         widths[k] = (points[S, k] - points[Q, k]) / fs
     width = quantile(widths, 0.5)
-    if p < -0.03:
-        return q < -0.12 or width > 0.1
-    return t < 0 and width > 0.12 and not p > 0.06
+    if p < INVERTED_P:
+        return q < DEEP_Q or width > BROAD_QRS_S
+    return t < 0 and width > WIDE_QRS_S and not p > UPRIGHT_P
 
 
 @kernel

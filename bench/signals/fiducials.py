@@ -14,6 +14,9 @@ from bench.signals.inputs import as_samples, sampling_rate
 from bench.signals.ppg import ppg_beats, ppg_waves
 from bench.types import Array, Mask
 
+CLIPPED_S = 0.05
+MIN_CORRELATION_OF_FEW = 0.7  # among two or three beats, one that an edge has cut drags the median down
+
 
 def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     """Find the pulses of a raw PPG sampled at `fs` Hz, with systole upwards.
@@ -25,7 +28,9 @@ def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     """
     fs = sampling_rate(fs)
     samples = _one_channel(signal, fs)
-    return _table(samples, _recording(samples, quality.FLAT_S * fs, max(1, 0.05 * fs)), fs, ppg_points.POINTS, _pulses)
+    return _table(
+        samples, _recording(samples, quality.FLAT_S * fs, max(1, CLIPPED_S * fs)), fs, ppg_points.POINTS, _pulses
+    )
 
 
 def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
@@ -36,21 +41,23 @@ def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     """
     fs = sampling_rate(fs)
     samples = _one_channel(signal, fs)
-    return _table(samples, _recording(samples, 2 * fs, 2 * fs), fs, qrs.POINTS, _heartbeats)
+    flat = quality.ECG_FLAT_S * fs
+    return _table(samples, _recording(samples, flat, flat), fs, qrs.POINTS, _heartbeats)
 
 
 def _pulses(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ppg_beats(ppg_waves(stretch, fs))
-    alike = quality.pulse_likeness(beats)
-    # Among two or three beats, one that an edge has cut drags the median down.
-    needed = quality.PULSE_LIKENESS if len(alike) >= quality.FEW_BEATS else 0.7
-    return beats, (_nearby(alike) > needed) & ~quality.hiss(beats, alike) & np.isfinite(beats.peak)
+    correlations = quality.neighbour_correlation(beats)
+    needed = quality.MIN_PULSE_CORRELATION if len(correlations) >= quality.FEW_BEATS else MIN_CORRELATION_OF_FEW
+    return beats, (_nearby(correlations) > needed) & ~quality.high_frequency_noise(beats, correlations) & np.isfinite(
+        beats.peak
+    )
 
 
 def _heartbeats(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ecg_beats(stretch, fs)
-    alike = _nearby(quality.complex_likeness(beats))
-    return beats, alike > quality.needed_likeness(beats)
+    correlations = _nearby(quality.qrs_correlation(beats))
+    return beats, correlations > quality.needed_qrs_correlation(beats)
 
 
 def _nearby(values: Array) -> Array:

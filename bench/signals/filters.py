@@ -14,6 +14,7 @@ WORKING_RATE_HZ = 125.0
 
 LONGEST_BRIDGE_S = 0.04
 LANES = 32
+SPIKE_TO_NEARBY = 3
 
 
 def bridge(signals: Array, fs: float) -> Array:
@@ -167,5 +168,5 @@ def remove_spikes(signals: Array, medians: Array) -> Array:
         x, before, median, after = result[row, 3:], medians[row], medians[row, 3:], medians[row, 6:]
         for i in range(len(after)):
             nearby = max(abs(median[i] - before[i]), abs(median[i] - after[i]))
-            x[i] = median[i] if abs(x[i] - median[i]) > 3 * nearby else x[i]
+            x[i] = median[i] if abs(x[i] - median[i]) > SPIKE_TO_NEARBY * nearby else x[i]
     return result

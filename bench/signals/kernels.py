@@ -13,6 +13,12 @@ from bench.types import Array, Index
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# A peak's share is its height over that of the typical beat nearby.
+MIN_SHARE = 0.25
+MAX_USUAL_SHARE = 1.2  # a taller peak counts as this tall when its neighbours are judged
+WEAK_SHARE = 0.6  # of a neighbour's
+DOUBLE_S, DOUBLE_OF_INTERVAL = 0.34, 0.6  # two peaks that are closer than both are one beat
+
 
 def kernel(function: Function) -> Function:
     """Compile a loop: cached on disk, free of the GIL, and giving NaN or infinity where Python would raise."""
@@ -166,7 +172,7 @@ def correlation(x: Array, i: int, j: int, before: int, after: int) -> float:
 
 
 @kernel
-def likeness(signals: Array, segment: Index, anchors: Array, before: int, after: int) -> Array:
+def best_correlation(signals: Array, segment: Index, anchors: Array, before: int, after: int) -> Array:
     """Each beat's best correlation with the two beats on either side: two, so that alternating beats find a match."""
     best = np.full(len(segment), np.nan)
     for beat in range(len(segment)):
@@ -221,7 +227,7 @@ def without_doubles(peaks: Index, shares: Array, fs: float) -> tuple[Index, Arra
         if count:
             apart = peaks[k] - peaks[count - 1]
             after = peaks[k + 1] - peaks[k] if k + 1 < len(peaks) else 0
-            if apart < 0.34 * fs and apart < 0.6 * max(before, after):
+            if apart < DOUBLE_S * fs and apart < DOUBLE_OF_INTERVAL * max(before, after):
                 if shares[k] > shares[count - 1]:
                     peaks[count - 1], shares[count - 1] = peaks[k], shares[k]
                 continue

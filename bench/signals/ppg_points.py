@@ -3,6 +3,9 @@
 import numpy as np
 
 from bench.signals.kernels import (
+    MAX_USUAL_SHARE,
+    MIN_SHARE,
+    WEAK_SHARE,
     crossing,
     dominant_peaks,
     first_turn,
@@ -24,19 +27,25 @@ COLUMNS = len(POINTS)
 REFRACTORY_S = 0.2
 DICROTIC_S = 0.5  # a rise this soon after a much steeper one is its dicrotic wave
 LONGEST_BEAT_S = 2.5
+LATE_DICROTIC_S, LATE_WEAK_SHARE = 0.4, 0.4  # from then on, only a much weaker rise is taken for one
+ARTEFACT_SHARE = 2.0
+
+# As shares of the steepest rise, and of the a wave.
+FLAT_SLOPE, CREEPING_SLOPE, FALLING_SLOPE = 0.015, 0.4, -0.2
+FOOT_OF_A_WAVE = 0.35
 
 
 @kernel
 def upstrokes(slope: Array, fs: float) -> Index:
     """The steepest point of each systolic rise, from the first derivative of a PPG or of arterial pressure."""
-    peaks, shares = dominant_peaks(slope, fs, 0.25, REFRACTORY_S)
+    peaks, shares = dominant_peaks(slope, fs, MIN_SHARE, REFRACTORY_S)
     count = 0
     for k in range(len(peaks)):
         since = (peaks[k] - (peaks[count - 1] if count else 0)) / fs
         before = shares[count - 1] if count else 1.0
-        if shares[k] < 2:  # an artefact must not hide the ordinary beat after it
-            before = min(before, 1.2)
-        if since > DICROTIC_S or shares[k] > (0.6 if since < 0.4 else 0.4) * before:
+        if shares[k] < ARTEFACT_SHARE:  # an artefact must not hide the ordinary beat after it
+            before = min(before, MAX_USUAL_SHARE)
+        if since > DICROTIC_S or shares[k] > (WEAK_SHARE if since < LATE_DICROTIC_S else LATE_WEAK_SHARE) * before:
             peaks[count], shares[count] = peaks[k], shares[k]
             count += 1
     return peaks[:count]
@@ -48,12 +57,12 @@ def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
 
     The trough itself is a poor mark, because noise moves it far along a flat diastole.
     """
-    level, a_wave = 0.015 * vpg[rise], 0.0
+    level, a_wave = FLAT_SLOPE * vpg[rise], 0.0
     for i in range(rise - 1, earliest - 1, -1):
         a_wave = max(a_wave, apg[i])
         flat = crossing(vpg, i, level) if vpg[i] <= level else np.nan
-        if apg[i] <= 0.35 * a_wave < apg[i + 1] and vpg[i] < 0.4 * vpg[rise]:
-            return np.fmax(flat, crossing(apg, i, 0.35 * a_wave))
+        if apg[i] <= FOOT_OF_A_WAVE * a_wave < apg[i + 1] and vpg[i] < CREEPING_SLOPE * vpg[rise]:
+            return np.fmax(flat, crossing(apg, i, FOOT_OF_A_WAVE * a_wave))
         if vpg[i] <= level:
             return flat
     return np.nan
@@ -63,7 +72,7 @@ def foot(vpg: Array, apg: Array, rise: int, earliest: int) -> float:
 def systolic_peak(wave: Array, vpg: Array, rise: int, end: int) -> int:
     """The highest crest before the wave falls in earnest: so a late systolic one, but no diastolic one."""
     fall = rise
-    while fall < end and vpg[fall] > -0.2 * vpg[rise]:
+    while fall < end and vpg[fall] > FALLING_SLOPE * vpg[rise]:
         fall += 1
     return highest_turn(wave, rise, min(fall + 1, end), 1.0)
 

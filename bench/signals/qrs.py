@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bench.signals.kernels import dominant_peaks, highest, kernel, vertex
+from bench.signals.kernels import MAX_USUAL_SHARE, MIN_SHARE, WEAK_SHARE, dominant_peaks, highest, kernel, vertex
 from bench.types import Array, Index
 
 POINTS = ("p", "q", "r", "s", "t", "t_end")
@@ -11,6 +11,8 @@ P, Q, R, S, T, T_END, APEX, BASELINE = range(8)  # the rows that the kernels fil
 REFRACTORY_S = 0.2
 REACH_S = 0.065  # from the centre of a complex to its furthest deflection
 S_OVER_R = 2.0  # a second deflection this many times the first is what the complex points towards
+T_WAVE_S, P_WAVE_S = 0.4, 0.3  # how long after, and before, a complex its other waves can pass for one
+CALM_SLOPE = 0.09  # of the complex's steepest
 
 
 @kernel
@@ -21,13 +23,13 @@ def find_complexes(energy: Array, fs: float) -> tuple[Index, Index]:
     bounds = np.zeros(rows + 1, np.int64)
     count = 0
     for row in range(rows):
-        peaks, shares = dominant_peaks(energy[row], fs, 0.25, REFRACTORY_S)
+        peaks, shares = dominant_peaks(energy[row], fs, MIN_SHARE, REFRACTORY_S)
         for k in range(len(peaks)):
             # A weak burst just after a strong one is its T wave; just before, its P wave or a pacing spike.
             since, before = (peaks[k] - peaks[k - 1], shares[k - 1]) if k else (peaks[k], 1.0)
             until, after = (peaks[k + 1] - peaks[k], shares[k + 1]) if k + 1 < len(peaks) else (samples - peaks[k], 1.0)
-            t_wave = since < 0.4 * fs and shares[k] < 0.6 * min(before, 1.2)
-            p_wave = until < 0.3 * fs and shares[k] < 0.6 * min(after, 1.2)
+            t_wave = since < T_WAVE_S * fs and shares[k] < WEAK_SHARE * min(before, MAX_USUAL_SHARE)
+            p_wave = until < P_WAVE_S * fs and shares[k] < WEAK_SHARE * min(after, MAX_USUAL_SHARE)
             if not (t_wave or p_wave):
                 centres[count] = peaks[k]
                 count += 1
@@ -81,7 +83,7 @@ def qrs_edge(beat: Array, r: int, step: int) -> int:
         i, motion = r + step * away, 0.0
         for k in range(3):
             motion = max(motion, abs(beat[i + step * (k + 1)] - beat[i + step * k]))
-        if motion < 0.09 * steepest:
+        if motion < CALM_SLOPE * steepest:
             return away
         if motion < least:
             calmest, least = away, motion

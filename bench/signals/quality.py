@@ -10,27 +10,44 @@ from bench.signals import filters
 from bench.signals.arterial import ArterialBeats
 from bench.signals.beats import BeatTable
 from bench.signals.ecg import EcgBeats
-from bench.signals.kernels import kernel, likeness
+from bench.signals.kernels import best_correlation, kernel
 from bench.signals.ppg import Beats
 from bench.types import Array, Mask
 
 Reasons = NDArray[np.str_]
 
 FLAT_S = 0.8
-PULSE_LIKENESS = 0.87  # between the peaks of filtered noise, the median is about 0.65
+MIN_PULSE_CORRELATION = 0.87  # between the peaks of filtered noise, the median is about 0.65
 FEW_BEATS = 6
+MIN_QUARTILE_CORRELATION = 0.8  # three beats in four must reach this, in the PPG and in arterial pressure
+CLOSE_CORRELATION = 0.98  # even a few pulses do not match this well by chance
+MAX_NOISE_TO_PULSE = 0.4  # the SD of what smoothing removes, over that of the filtered wave
+MAX_SHARE_AT_TOP, MAX_SHARE_AT_BOTTOM = 0.06, 0.3  # of samples; a real diastole can be flat
+
+ECG_FLAT_S = 2.0
+MIN_QRS_TO_NOISE = 3.5  # complexes that stand out less must reach the strict correlation
+MIN_CORRELATION, STRICT_CORRELATION = 0.75, 0.92
+
+ARTERIAL_FLAT_S = 0.5
+MIN_PULSE_PRESSURE_MMHG = 10
+MAX_OVERSHOOT_MMHG, MAX_UNDERSHOOT_MMHG = 60, 40  # beyond the median systolic and diastolic pressure
+
+MAX_PAUSE_S, MAX_PAUSE_BEATS = 2.0, 2.5
+MIN_RATE_BPM, MAX_RATE_BPM = 25, 240
 
 
 def ppg_faults(signals: Array, fs: float, beats: Beats) -> Reasons:
     """Judge each PPG, given as recorded (dropouts bridged) and as beats."""
     flat, at_top, at_bottom = plateaus(signals)
-    alike = pulse_likeness(beats)
-    noisy = ~(beats.quantile(alike, 0.5) > PULSE_LIKENESS) | (beats.quantile(alike, 0.25) < 0.8) | hiss(beats, alike)
+    correlations = neighbour_correlation(beats)
+    noisy = ~(beats.quantile(correlations, 0.5) > MIN_PULSE_CORRELATION)
+    noisy |= beats.quantile(correlations, 0.25) < MIN_QUARTILE_CORRELATION
+    noisy |= high_frequency_noise(beats, correlations)
     return _first_reason(
         {
             "gap in the PPG": np.isnan(flat),
             "flat PPG": flat >= min(FLAT_S * fs, signals.shape[1]),
-            "clipped PPG": (at_top > 0.06) | (at_bottom > 0.3),
+            "clipped PPG": (at_top > MAX_SHARE_AT_TOP) | (at_bottom > MAX_SHARE_AT_BOTTOM),
             "no whole pulse in the PPG": beats.count(beats.amplitude) < 1,
             "noisy PPG": noisy,
             "pulses missing from the PPG": _pauses(beats, beats.max_slope, signals.shape[1] / fs),
@@ -45,9 +62,9 @@ def ecg_faults(signals: Array, fs: float, beats: EcgBeats) -> Reasons:
     return _first_reason(
         {
             "gap in the ECG": np.isnan(flat),
-            "flat ECG": flat >= min(2 * fs, signals.shape[1]),
+            "flat ECG": flat >= min(ECG_FLAT_S * fs, signals.shape[1]),
             "no whole beat in the ECG": beats.count(beats.interval) < 1,
-            "noisy ECG": ~(beats.quantile(complex_likeness(beats), 0.5) > needed_likeness(beats)),
+            "noisy ECG": ~(beats.quantile(qrs_correlation(beats), 0.5) > needed_qrs_correlation(beats)),
             "beats missing from the ECG": _pauses(beats, beats.r, signals.shape[1] / fs),
             "impossible heart rate": _impossible_rate(beats, beats.interval),
         }
@@ -59,44 +76,47 @@ def arterial_faults(pressure: Array, fs: float, beats: ArterialBeats) -> Reasons
     flat = plateaus(pressure)[0]
     lowest, highest = pressure.min(axis=1, initial=np.inf), pressure.max(axis=1, initial=-np.inf)
     systolic, diastolic = beats.quantile(beats.systolic, 0.5), beats.quantile(beats.diastolic, 0.5)
+    wild = (highest > systolic + MAX_OVERSHOOT_MMHG) | (lowest < diastolic - MAX_UNDERSHOOT_MMHG)
+    correlations = _rise_correlation(beats, beats.slope, beats.rise)
     return _first_reason(
         {
             "gap in the arterial pressure": np.isnan(flat),
             "arterial pressure at or below 0": lowest <= 0,
-            "flat arterial pressure": flat >= 0.5 * fs,
-            "no arterial pulse": ~(systolic - diastolic >= 10),
-            "arterial flush or artefact": (highest > systolic + 60) | (lowest < diastolic - 40),
-            "noisy arterial pressure": ~(beats.quantile(_rise_likeness(beats, beats.slope, beats.rise), 0.25) > 0.8),
+            "flat arterial pressure": flat >= ARTERIAL_FLAT_S * fs,
+            "no arterial pulse": ~(systolic - diastolic >= MIN_PULSE_PRESSURE_MMHG),
+            "arterial flush or artefact": wild,
+            "noisy arterial pressure": ~(beats.quantile(correlations, 0.25) > MIN_QUARTILE_CORRELATION),
             "beats missing from the arterial pressure": _pauses(beats, beats.rise, pressure.shape[1] / fs),
         }
     )
 
 
-def pulse_likeness(beats: Beats) -> Array:
+def neighbour_correlation(beats: Beats) -> Array:
     """How well the slope of each pulse matches its neighbours', from -1 to 1."""
-    return _rise_likeness(beats, beats.waves.vpg, beats.max_slope)
+    return _rise_correlation(beats, beats.waves.vpg, beats.max_slope)
 
 
-def complex_likeness(beats: EcgBeats) -> Array:
+def qrs_correlation(beats: EcgBeats) -> Array:
     """How well each QRS complex matches its neighbours, from -1 to 1."""
-    return likeness(beats.wave, beats.segment, beats.apex * beats.fs, int(0.12 * beats.fs), int(0.2 * beats.fs))
+    return best_correlation(beats.wave, beats.segment, beats.apex * beats.fs, int(0.12 * beats.fs), int(0.2 * beats.fs))
 
 
-def hiss(beats: Beats, alike: Array) -> Mask:
+def high_frequency_noise(beats: Beats, correlations: Array) -> Mask:
     """Per segment, whether a few pulses match only by chance: the filter removed much, and the match is not close."""
-    doubtful = (np.diff(beats.bounds) < FEW_BEATS) & ~(beats.quantile(alike, 0.5) > 0.98)
+    doubtful = (np.diff(beats.bounds) < FEW_BEATS) & ~(beats.quantile(correlations, 0.5) > CLOSE_CORRELATION)
     raw = beats.waves.raw[doubtful]
     removed = raw - filters.smooth(raw, beats.fs, 0.05)
-    doubtful[doubtful] = removed.std(axis=1) > 0.4 * beats.waves.wave[doubtful].std(axis=1)
+    doubtful[doubtful] = removed.std(axis=1) > MAX_NOISE_TO_PULSE * beats.waves.wave[doubtful].std(axis=1)
     return doubtful
 
 
-def needed_likeness(beats: EcgBeats) -> Array:
+def needed_qrs_correlation(beats: EcgBeats) -> Array:
     """Per segment, how alike its complexes must be: more so if they stand out no more than the peaks of noise do."""
     sparse = beats.energy[:, ::8]
     quartile = sparse.shape[1] // 4
     quiet = np.partition(sparse, quartile, axis=1)[:, quartile]
-    return np.where(beats.quantile(beats.at(beats.energy, beats.apex), 0.5) < 3.5 * quiet, 0.92, 0.75)
+    faint = beats.quantile(beats.at(beats.energy, beats.apex), 0.5) < MIN_QRS_TO_NOISE * quiet
+    return np.where(faint, STRICT_CORRELATION, MIN_CORRELATION)
 
 
 def skewness(signals: Array) -> Array:
@@ -116,7 +136,7 @@ def plateaus(signals: Array) -> tuple[Array, Array, Array]:
         low, high, previous, run, most, gap = np.inf, -np.inf, np.nan, 0, 0, False
         for value in x:
             low, high, gap = min(low, value), max(high, value), gap | (value != value)
-            run = run * (value == previous) + 1
+            run = run + 1 if value == previous else 1
             most, previous = max(most, run), value
         top = bottom = 0
         for i in range(len(x) - 2):
@@ -126,20 +146,22 @@ def plateaus(signals: Array) -> tuple[Array, Array, Array]:
     return longest, at_top, at_bottom
 
 
-def _rise_likeness(beats: BeatTable, slope: Array, rises: Array) -> Array:
-    return likeness(slope, beats.segment, rises * beats.fs, int(0.15 * beats.fs), int(0.4 * beats.fs))
+def _rise_correlation(beats: BeatTable, slope: Array, rises: Array) -> Array:
+    return best_correlation(slope, beats.segment, rises * beats.fs, int(0.15 * beats.fs), int(0.4 * beats.fs))
 
 
 def _pauses(beats: BeatTable, times: Array, length_s: float) -> Mask:
-    """Per segment, whether some stretch without a beat, at the ends too, outlasts both 2 s and 2.5 usual beats."""
+    """Per segment, whether some stretch without a beat, at the ends too, is too long both in seconds and in beats."""
     intervals = beats.following(times) - times
     ends = np.maximum(beats.quantile(times, 0), length_s - beats.quantile(times, 1))
-    return np.fmax(beats.quantile(intervals, 1), ends) > np.fmax(2.0, 2.5 * beats.quantile(intervals, 0.5))
+    return np.fmax(beats.quantile(intervals, 1), ends) > np.fmax(
+        MAX_PAUSE_S, MAX_PAUSE_BEATS * beats.quantile(intervals, 0.5)
+    )
 
 
 def _impossible_rate(beats: BeatTable, intervals: Array) -> Mask:
     rate_bpm = 60 / beats.typical(intervals)
-    return (rate_bpm < 25) | (rate_bpm > 240)
+    return (rate_bpm < MIN_RATE_BPM) | (rate_bpm > MAX_RATE_BPM)
 
 
 def _first_reason(checks: dict[str, Mask]) -> Reasons:

@@ -24,7 +24,7 @@ from bench.sweep.grid import Grid
 from bench.sweep.jobs import Job, describe
 from bench.sweep.overrides import quoted
 from bench.sweep.progress import watching
-from bench.sweep.worker import ONE_THREAD, Board
+from bench.sweep.worker import ONE_THREAD, SweepFolder
 
 if TYPE_CHECKING:
     from bench.tracking.store import Store
@@ -40,7 +40,7 @@ class Engine:
         self._workers = (
             grid.top["workers"] or (self.kind == "joblib" and max(self._launcher.n_jobs, 0)) or joblib.cpu_count()
         )
-        self._board: Board | None = None
+        self._shared: SweepFolder | None = None
         self._launched = 0
 
     @property
@@ -53,7 +53,7 @@ class Engine:
 
     def __str__(self) -> str:
         if self.kind == "joblib":
-            return f"{self._workers} local worker{'s' * (self._workers > 1)}"
+            return f"{self._workers} local worker{'s' if self._workers > 1 else ''}"
         return f"Ray ({self.ray_address})" if self.kind == "ray" else self._launcher._target_.rpartition(".")[2]
 
     def __enter__(self) -> "Engine":
@@ -61,12 +61,12 @@ class Engine:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if self._board is None:
+        if self._shared is None:
             return
         if kind is KeyboardInterrupt:
             with suppress(OSError):
-                self._board.stop.touch()
-                self._board.interrupted.touch()
+                self._shared.stop.touch()
+                self._shared.interrupted.touch()
         if self.kind == "ray":
             import ray
 
@@ -82,48 +82,51 @@ class Engine:
         """Run the jobs, showing progress and each failure as it happens. Returns what went wrong, a text per job."""
         if not jobs:
             return []
-        board = self._board = self._board or self._start()
+        shared = self._shared = self._shared or self._start()
         named = {f"{what}-{number:04d}": job for number, job in enumerate(jobs)}
         for name, job in named.items():
-            board.file(name, "job").write_bytes(pickle.dumps((job, store)))
-        with watching(board, {name: job.title for name, job in named.items()}, what):
-            self._run_all(board, named)
-        if board.stop.exists():
-            raise InputError(f"{board.stop.read_text(encoding='utf-8')}\nFinished work is kept for the next run.")
-        outcomes = [board.file(name, "outcome") for name in named]
+            shared.file(name, "job").write_bytes(pickle.dumps((job, store)))
+        with watching(shared, {name: job.title for name, job in named.items()}, what):
+            self._run_all(shared, named)
+        if shared.stop.exists():
+            raise InputError(f"{shared.stop.read_text(encoding='utf-8')}\nFinished work is kept for the next run.")
+        outcomes = [shared.file(name, "outcome") for name in named]
         if not all(file.exists() for file in outcomes):
-            raise InputError(f"Some workers could not write to {board.folder}. Free some space, then run again.")
+            raise InputError(f"Some workers could not write to {shared.folder}. Free some space, then run again.")
         return [failure for file in outcomes if (failure := file.read_text(encoding="utf-8"))]
 
-    def _run_all(self, board: Board, jobs: dict[str, Job]) -> None:
+    def _run_all(self, shared: SweepFolder, jobs: dict[str, Job]) -> None:
         """One dead process brings down the local pool. Go on without it, and try each job that was running alone."""
         batches = [list(jobs)]
         while batches:
             batch = batches.pop(0)
             try:
-                self._launch(board, {name: jobs[name] for name in batch})
+                self._launch(shared, {name: jobs[name] for name in batch})
             except InputError:
                 raise
             except Exception as error:
-                left = [name for name in batch if not board.file(name, "outcome").exists()]
-                running = [name for name in left if board.file(name, "started").exists()]
+                left = [name for name in batch if not shared.file(name, "outcome").exists()]
+                running = [name for name in left if shared.file(name, "started").exists()]
                 if self.kind != "joblib" or not running:
                     raise InputError(
                         f"The launcher stopped: {describe(error)[:600]}\nRun the same command to finish the rest."
                     ) from error
                 if len(batch) == 1:
-                    board.file(batch[0], "outcome").write_text("Its worker died, perhaps for lack of memory.")
+                    shared.file(batch[0], "outcome").write_text("Its worker died, perhaps for lack of memory.")
                 else:
-                    batches += filter(None, [[name for name in left if name not in running], *([n] for n in running)])
+                    if not_started := [name for name in left if name not in running]:
+                        batches.append(not_started)
+                    retry_alone = [[name] for name in running]
+                    batches += retry_alone
 
-    def _launch(self, board: Board, jobs: dict[str, Job]) -> None:
+    def _launch(self, shared: SweepFolder, jobs: dict[str, Job]) -> None:
         context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks(self._config))
-        launcher = Plugins.instance().instantiate_launcher(context, board, self._config)
-        shared = self._grid.composer.presets
-        launcher.launch([[*shared, *job.overrides, f"+job={name}"] for name, job in jobs.items()], self._launched)
+        launcher = Plugins.instance().instantiate_launcher(context, shared, self._config)
+        presets = self._grid.composer.presets
+        launcher.launch([[*presets, *job.overrides, f"+job={name}"] for name, job in jobs.items()], self._launched)
         self._launched += len(jobs)
 
-    def _start(self) -> Board:
+    def _start(self) -> SweepFolder:
         sweeps = self._grid.out_dir / "sweeps"
         sweeps.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H-%M-%S_"), dir=sweeps))
@@ -140,6 +143,6 @@ class Engine:
             ray_cluster.connect(
                 self.ray_address, self._workers, OmegaConf.to_container(launcher.ray.init, resolve=True)
             )
-        board = Board(folder, str(Path.cwd()), platform.node(), os.getpid())
-        board.jobs.mkdir()
-        return board
+        shared = SweepFolder(folder, str(Path.cwd()), platform.node(), os.getpid())
+        shared.jobs.mkdir()
+        return shared

@@ -7,24 +7,26 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from bench.sweep.display import console
-from bench.sweep.worker import Board
+from bench.sweep.worker import SweepFolder
 
 
 @contextmanager
-def watching(board: Board, titles: dict[str, str], what: str) -> Iterator[None]:
+def watching(shared: SweepFolder, titles: dict[str, str], what: str) -> Iterator[None]:
     terminal = console()
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     bar = Progress(*columns, console=terminal, disable=not terminal.is_terminal)
     task, waiting, over = bar.add_task(what, total=len(titles)), dict(titles), threading.Event()
 
     def report() -> None:
-        ended = {file.stem for file in board.jobs.glob("*.outcome")}
+        ended = {file.stem for file in shared.jobs.glob("*.outcome")}
         for name in [name for name in waiting if name in ended]:
-            title, failure = waiting.pop(name), board.file(name, "outcome").read_text(encoding="utf-8")
+            title, failure = waiting.pop(name), shared.file(name, "outcome").read_text(encoding="utf-8")
             bar.advance(task)
             if failure:
-                trace = board.file(name, "traceback")
-                terminal.print(f"FAILED {title}: {failure}" + f"\n  details: {trace}" * trace.exists(), style="red")
+                trace = shared.file(name, "traceback")
+                terminal.print(f"FAILED {title}: {failure}", style="red")
+                if trace.exists():
+                    terminal.print(f"  details: {trace}", style="red")
             elif not terminal.is_terminal:
                 terminal.print(f"{what} {len(titles) - len(waiting)}/{len(titles)}  {title}")
 

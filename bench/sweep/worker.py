@@ -29,7 +29,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 @dataclass(frozen=True)
-class Board:
+class SweepFolder:
     """The shared folder of one sweep. Calling it runs the job that `config.job` names."""
 
     folder: Path

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from bench.errors import InputError
 from bench.tables import limits
-from bench.tables.grid import Grid
+from bench.tables.sheet import Sheet
 
 SEPARATORS = "\t;|,"  # a comma may be a decimal mark, so it loses ties
 SPACES, ONE_COLUMN = " ", "\x1f"
@@ -27,7 +27,7 @@ _MARKS = {
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
-def read_delimited(path: Path, data: bytes, notes: list[str]) -> Grid:
+def read_delimited(path: Path, data: bytes, notes: list[str]) -> Sheet:
     data = _utf8(path, data, notes).replace(b"\r\r\n", b"\n")  # Python's csv module doubles the \r on Windows
     limits.check_count(path, max(data.count(b"\n"), data.count(b"\r")), limits.MAX_ROWS, "rows")
     if declared := re.match(rb'"?sep=([ -~\t])"?(?=[\r\n])', data):
@@ -36,7 +36,7 @@ def read_delimited(path: Path, data: bytes, notes: list[str]) -> Grid:
         separator = _separator(data[:SAMPLE_BYTES].decode(errors="ignore"))
     limits.check_count(path, data.count(separator.encode()), limits.MAX_CELLS, "cells")
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    return Grid.from_rows(path, _checked_rows(path, lines, separator), separator)
+    return Sheet.from_rows(path, _checked_rows(path, lines, separator), separator)
 
 
 def _utf8(path: Path, data: bytes, notes: list[str]) -> bytes:

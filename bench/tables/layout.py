@@ -1,4 +1,4 @@
-"""Find the table in a grid: its header, its data rows, and what is neither."""
+"""Find the table in a sheet: its header, its data rows, and what is neither."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from bench.errors import InputError
 from bench.tables import limits, names
-from bench.tables.grid import Grid
+from bench.tables.sheet import Sheet
 from bench.tables.table import Table
 from bench.tables.values import MISSING
 from bench.types import Index
@@ -40,43 +40,45 @@ def with_units(header: list[str], units: list[str]) -> list[str]:
     ]
 
 
-def header_row(grid: Grid) -> tuple[int, int]:
+def header_row(sheet: Sheet) -> tuple[int, int]:
     """The row with the most distinct words, where a known column name counts double; and that count."""
 
     def merit(row: int) -> tuple[int, bool]:
-        words = {cell for cell in grid.along(row)[:300].to_pylist() if is_word(cell)}
-        adjoins_next = row + 1 < len(grid.extents) and grid.extents[row + 1] > 0  # a title stands apart
+        words = {cell for cell in sheet.along(row)[:300].to_pylist() if is_word(cell)}
+        adjoins_next = row + 1 < len(sheet.extents) and sheet.extents[row + 1] > 0  # a title stands apart
         return len(words) + sum(names.bare_key(word[:100]) in names.KNOWN for word in words), bool(adjoins_next)
 
-    best = int(max(np.flatnonzero(grid.extents)[:HEADER_WITHIN], key=merit))
+    best = int(max(np.flatnonzero(sheet.extents)[:HEADER_WITHIN], key=merit))
     return best, merit(best)[0]
 
 
-def find_table(path: Path, grid: Grid, notes: list[str]) -> Table:
-    filled = np.flatnonzero(grid.extents)
-    limits.check_shape(path, len(filled), int(grid.extents.max()))
-    top = header_row(grid)[0]
-    header, first, last = _header(path, grid, top, filled)
+def find_table(path: Path, sheet: Sheet, notes: list[str]) -> Table:
+    filled = np.flatnonzero(sheet.extents)
+    limits.check_shape(path, len(filled), int(sheet.extents.max()))
+    top = header_row(sheet)[0]
+    header, first, last = _header(path, sheet, top, filled)
     if above := int((filled < first).sum()):
-        notes.append(f"The header is in row {first + 1}; skipped {above} filled row{'s' * (above > 1)} above it.")
+        notes.append(
+            f"The header is in row {first + 1}; skipped {above} filled row{'s' if above > 1 else ''} above it."
+        )
 
     rows = filled[filled > last]
     dropped = Counter({"empty row": int(filled[-1] - last - len(rows))})
-    while len(rows) > 1 and (reason := _footer(grid, rows, len(header))):
+    while len(rows) > 1 and (reason := _footer(sheet, rows, len(header))):
         dropped[reason] += 1
         rows = rows[:-1]
-    check_widths(path, grid, top, rows)
-    table = build(path, grid, header, rows, notes)
+    check_widths(path, sheet, top, rows)
+    table = build(path, sheet, header, rows, notes)
 
-    written = grid.row(top)
+    written = sheet.row(top)
     named = next(column for column, name in enumerate(written) if name)
-    again = [row for row in rows[grid.down(named, rows).to_pandas() == written[named]] if grid.row(row) == written]
+    again = [row for row in rows[sheet.down(named, rows).to_pandas() == written[named]] if sheet.row(row) == written]
     if again:
         dropped["repeated header"] = len(again)
         table.cells = table.cells.drop(index=np.add(again, 1))
     if not len(table):
         raise InputError(f"{path} has a header but no data rows. Export it again with its rows.")
-    if grid.separator and (short := rows[grid.widths[rows] < len(header)]).size:
+    if sheet.separator and (short := rows[sheet.widths[rows] < len(header)]).size:
         notes.append(
             f"Rows shorter than the header were filled with empty cells: {len(short):,}, from row {short[0] + 1}."
         )
@@ -84,10 +86,10 @@ def find_table(path: Path, grid: Grid, notes: list[str]) -> Table:
     return table
 
 
-def _header(path: Path, grid: Grid, top: int, filled: Index) -> tuple[list[str], int, int]:
+def _header(path: Path, sheet: Sheet, top: int, filled: Index) -> tuple[list[str], int, int]:
     """The column names, and the first and last of the rows that make them."""
-    header, first, last = grid.row(top), top, top
-    below = [grid.row(row) for row in filled[filled > top][:2]]
+    header, first, last = sheet.row(top), top, top
+    below = [sheet.row(row) for row in filled[filled > top][:2]]
     words = [is_word(cell) for cell in header]
     numbers = any(_VALUE.fullmatch(cell) for cell in header)
     if not any(words) or (numbers and below and words == [is_word(cell) for cell in below[0]]):
@@ -97,12 +99,12 @@ def _header(path: Path, grid: Grid, top: int, filled: Index) -> tuple[list[str],
     if len(below) == 2 and _repeats(below[0]) and _all_words(below[0]) and not _all_words(below[1]):
         if not is_units(below[0]) and ("" in header or _repeats(header) or len(header) < len(below[0])):
             header, last = _stacked(header, below[0]), int(filled[filled > top][0])
-    elif _repeats(header) and top > 0 and sum(map(bool, grid.row(top - 1))) > 1:
-        header, first = _stacked(grid.row(top - 1), header), top - 1
+    elif _repeats(header) and top > 0 and sum(map(bool, sheet.row(top - 1))) > 1:
+        header, first = _stacked(sheet.row(top - 1), header), top - 1
 
     after = filled[filled > last][:2]
-    if len(after) == 2 and is_units(grid.row(after[0])) and not _all_words(grid.row(after[1])):
-        header, last = with_units(header, grid.row(after[0])), int(after[0])
+    if len(after) == 2 and is_units(sheet.row(after[0])) and not _all_words(sheet.row(after[1])):
+        header, last = with_units(header, sheet.row(after[0])), int(after[0])
     return header, first, last
 
 
@@ -120,41 +122,41 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
     return [f"{group} {name}".strip() for group, name in zip_longest(groups, lower, fillvalue="")]
 
 
-def _footer(grid: Grid, rows: Index, width: int) -> str:
+def _footer(sheet: Sheet, rows: Index, width: int) -> str:
     """Why the last row is not data, or ""."""
-    row = grid.row(rows[-1])
+    row = sheet.row(rows[-1])
     column, label = next((column, cell) for column, cell in enumerate(row) if cell)
     gaps = width - sum(map(bool, row))
     if summary := _SUMMARY.fullmatch(names.fold(label)):
         # A model or a subject may be called "mean": a summary also has gaps that the first row has not.
-        above = grid.down(column, rows[:-1]).to_pandas()
-        sparse = gaps > width - sum(map(bool, grid.row(rows[0])))
+        above = sheet.down(column, rows[:-1]).to_pandas()
+        sparse = gaps > width - sum(map(bool, sheet.row(rows[0])))
         if (summary[1] or sparse or not is_word(above.iloc[0])) and not (above == label).any():
             return "summary row"
-    if gaps == width - 1 and width > 2 and is_word(label) and sum(map(bool, grid.row(rows[0]))) > 1:
+    if gaps == width - 1 and width > 2 and is_word(label) and sum(map(bool, sheet.row(rows[0]))) > 1:
         return "note below the table"
-    if grid.separator and grid.widths[rows[-1]] < width <= grid.widths[rows[:-1]].min() and len(rows) > 10:
+    if sheet.separator and sheet.widths[rows[-1]] < width <= sheet.widths[rows[:-1]].min() and len(rows) > 10:
         return "last row cut short"
     return ""
 
 
-def check_widths(path: Path, grid: Grid, header: int, rows: Index) -> None:
+def check_widths(path: Path, sheet: Sheet, header: int, rows: Index) -> None:
     """In text, a separator inside a value moves every later cell of its row under the wrong name."""
-    long = rows[(grid.widths[rows] > grid.widths[header]) & (grid.extents[rows] > grid.extents[header])]
-    if grid.separator and len(long):
+    long = rows[(sheet.widths[rows] > sheet.widths[header]) & (sheet.extents[rows] > sheet.extents[header])]
+    if sheet.separator and len(long):
         raise InputError(
-            f"{path}, row {long[0] + 1} has {grid.widths[long[0]]} cells but row {header + 1} has "
-            f"{grid.widths[header]}. Name every column, and put quotes around any value that holds "
-            f"{grid.separator!r}, such as a decimal comma."
+            f"{path}, row {long[0] + 1} has {sheet.widths[long[0]]} cells but row {header + 1} has "
+            f"{sheet.widths[header]}. Name every column, and put quotes around any value that holds "
+            f"{sheet.separator!r}, such as a decimal comma."
         )
 
 
-def build(path: Path, grid: Grid, header: list[str], rows: Index, notes: list[str]) -> Table:
+def build(path: Path, sheet: Sheet, header: list[str], rows: Index, notes: list[str]) -> Table:
     """The table of these rows. A column with neither a name nor a value is left out."""
-    width = max(len(header), int(grid.extents[rows].max(initial=0)))
+    width = max(len(header), int(sheet.extents[rows].max(initial=0)))
     limits.check_shape(path, len(rows), width)
-    columns = [(name, grid.down(column, rows)) for column, name in enumerate(header + [""] * (width - len(header)))]
-    return Table(path, frame(columns, rows + 1), notes, named=bool(header), separator=grid.separator)
+    columns = [(name, sheet.down(column, rows)) for column, name in enumerate(header + [""] * (width - len(header)))]
+    return Table(path, frame(columns, rows + 1), notes, named=bool(header), separator=sheet.separator)
 
 
 def frame(columns: list[tuple[str, pa.Array]], row_numbers: Index) -> pd.DataFrame:

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from bench.errors import InputError
 from bench.tables import layout, limits
 from bench.tables.delimited import read_delimited
-from bench.tables.grid import PADDING, Grid
 from bench.tables.samples import find_samples
+from bench.tables.sheet import PADDING, Sheet
 from bench.tables.table import Table
 from bench.tables.workbook import read_sheets
 
@@ -36,7 +36,7 @@ def read_table(path: Path | str) -> Table:
     path, notes = Path(path), list[str]()
     data = _content(path)
     return (
-        _parquet(path, data) if data.startswith(b"PAR1") else layout.find_table(path, _grid(path, data, notes), notes)
+        _parquet(path, data) if data.startswith(b"PAR1") else layout.find_table(path, _sheet(path, data, notes), notes)
     )
 
 
@@ -48,7 +48,7 @@ def read_numbers(path: Path | str) -> Table:
     """
     path, notes = Path(path), list[str]()
     data = _content(path)
-    return _parquet(path, data) if data.startswith(b"PAR1") else find_samples(path, _grid(path, data, notes), notes)
+    return _parquet(path, data) if data.startswith(b"PAR1") else find_samples(path, _sheet(path, data, notes), notes)
 
 
 def _content(path: Path) -> bytes:
@@ -80,14 +80,14 @@ def _read_at_most(path: Path, file: io.BufferedIOBase, limit: int, what: str) ->
     return content.getvalue()
 
 
-def _grid(path: Path, data: bytes, notes: list[str]) -> Grid:
+def _sheet(path: Path, data: bytes, notes: list[str]) -> Sheet:
     sheets = read_sheets(path, data) if data.startswith(b"PK\x03\x04") else {"": read_delimited(path, data, notes)}
-    sheets = {name: grid for name, grid in sheets.items() if grid.extents.any()}
+    sheets = {name: sheet for name, sheet in sheets.items() if sheet.extents.any()}
     if not sheets:
         raise InputError(f"{path} is empty. Export or download it again.")
     if len(sheets) == 1:
         return next(iter(sheets.values()))
-    headers = {name: layout.header_row(grid) for name, grid in sheets.items()}
+    headers = {name: layout.header_row(sheet) for name, sheet in sheets.items()}
     best = max(sheets, key=lambda name: (headers[name][1], sheets[name].extents.sum()))
     others = [name for name in sheets if name != best]
     for other in others:

@@ -12,10 +12,10 @@ from typing import Any
 
 from bench.errors import InputError
 from bench.tables import limits
-from bench.tables.grid import Grid
+from bench.tables.sheet import Sheet
 
 
-def read_sheets(path: Path, data: bytes) -> dict[str, Grid]:
+def read_sheets(path: Path, data: bytes) -> dict[str, Sheet]:
     """The visible sheets, by name. A formula gives the value that was saved with it."""
     import openpyxl
 
@@ -27,7 +27,7 @@ def read_sheets(path: Path, data: bytes) -> dict[str, Grid]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not affect values
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {sheet.title: Grid.from_rows(path, _rows(path, sheet)) for sheet in visible}
+            return {sheet.title: Sheet.from_rows(path, _rows(path, sheet)) for sheet in visible}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise

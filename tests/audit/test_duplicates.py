@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bench.audit.duplicates import waveform_groups
 from bench.data.segments import Batch, meta_frame
-from bench.signals.landmarks import landmarks
+from bench.signals.waveform_hashes import waveform_hashes
 
 
-def test_rows_are_joined_through_chains_and_rows_without_landmarks_stand_alone():
+def test_rows_are_joined_through_chains_and_rows_without_waveform_hashes_stand_alone():
     marks = pd.DataFrame({"row": [0, 2, 2, 4, 3, 3], "hash": [7, 7, -(2**63), -(2**63), 2**63 - 1, 2**63 - 1]})
     assert waveform_groups(marks, 6).tolist() == [0, 1, 0, 2, 0, 3]
     assert waveform_groups(marks[:0], 3).tolist() == [0, 1, 2]
@@ -22,7 +22,7 @@ def test_ppgbp_has_exactly_its_seven_identical_pairs(samples):
     with zipfile.ZipFile(samples / "ppgbp" / "PPG-BP Database.zip") as archive:
         files = sorted(name for name in archive.namelist() if name.endswith(".txt"))
         signals = [np.array([archive.read(name).split()], dtype=float) for name in files]
-    marks = pd.concat(landmarks(Batch(meta_frame(1), 1000.0, x)).assign(row=row) for row, x in enumerate(signals))
+    marks = pd.concat(waveform_hashes(Batch(meta_frame(1), 1000.0, x)).assign(row=row) for row, x in enumerate(signals))
     assert marks["row"].nunique() == len(files)
     groups = pd.Series([PurePosixPath(name).stem for name in files]).groupby(waveform_groups(marks, len(files)))
     assert {"=".join(names) for _, names in groups if len(names) > 1} == {
@@ -42,7 +42,7 @@ def uci(samples):
 
 def groups_of(windows):
     ppg, abp, ecg = windows.transpose(2, 0, 1)
-    return waveform_groups(landmarks(Batch(meta_frame(len(ppg)), 125.0, ppg, ecg, abp)), len(ppg))
+    return waveform_groups(waveform_hashes(Batch(meta_frame(len(ppg)), 125.0, ppg, ecg, abp)), len(ppg))
 
 
 def test_shifted_copies_with_other_pressure_and_gain_are_found_in_uci(uci):

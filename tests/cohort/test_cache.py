@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from bench.cohort import fingerprint, sealed
+from bench.cohort import cache_files, fingerprint
 from bench.cohort.dataset import parts_of
 from bench.cohort.extraction import extract_shard
 from bench.cohort.fingerprint import files_digest
@@ -21,8 +21,8 @@ def files(tmp_path):
 
 
 def test_an_untouched_file_is_not_read_again(files, tmp_path, monkeypatch):
-    first, read, checksum = files_digest(files, tmp_path), [], sealed.checksum
-    monkeypatch.setattr(sealed, "checksum", lambda path: read.append(path) or checksum(path))
+    first, read, checksum = files_digest(files, tmp_path), [], cache_files.checksum
+    monkeypatch.setattr(cache_files, "checksum", lambda path: read.append(path) or checksum(path))
     assert files_digest(files, tmp_path) == first
     assert not set(read) & set(files)
 

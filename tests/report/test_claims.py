@@ -3,11 +3,13 @@ import dataclasses
 import pytest
 
 from bench.errors import InputError
-from bench.report.claims import Claim, claims_table, load_claims, reproductions
+from bench.report.claims import PublishedClaim, claims_table, load_claims, reproductions
 from bench.report.grouping import cohorts
 from tests.report.runs import run, summary
 
-CLAIM = Claim("paper", "Table 1", "A forest", "mae", 8.0, 4.0, [], {"regime": "intra"}, {"regime": "inter"})
+CLAIM = PublishedClaim(
+    "paper", "Table 1", "A forest", "mae", 8.0, 4.0, [], {"regime": "intra"}, {"regime": "inter"}
+)
 
 
 def rows(runs, claim=CLAIM):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.report.labels import number, percent
-from bench.report.table import Table, figure, latex, markdown
+from bench.report.table import ReportTable, figure, latex, markdown
 from tests.report.runs import HOSTILE
 from tests.report.text import markdown_rows
 
@@ -15,7 +15,7 @@ AWKWARD = [*HOSTILE, "[1] first", "*star", "a--b", "~^#`", "&amp;", "-- end"]
 
 
 def table_of(texts):
-    return Table(texts[0], ["Name", "MAE"], [[text, figure(-1.5, aside="1 to 2")] for text in texts], texts[-1])
+    return ReportTable(texts[0], ["Name", "MAE"], [[text, figure(-1.5, aside="1 to 2")] for text in texts], texts[-1])
 
 
 @given(st.text(string.punctuation + "aw1 é", min_size=1).map(str.strip).filter(bool) | st.sampled_from(AWKWARD))

@@ -74,9 +74,9 @@ def test_summaries_over_beats_are_numpys_and_scipys(size):
         assert_allclose(table.quantile(spoiled, share), [np.nan, np.quantile(values, share), np.nan])
 
 
-def test_likeness_is_the_best_correlation_with_a_near_beat_of_the_same_segment(walks):
+def test_a_beat_gets_its_best_correlation_with_a_near_beat_of_the_same_segment(walks):
     r = np.corrcoef([walks[0, at - 10 : at + 30] for at in (50, 150, 250)]) - 2 * np.eye(3)
-    found = kernels.likeness(walks, np.array([0, 0, 0, 1]), np.array([50.0, 150, 250, 50]), 10, 30)
+    found = kernels.best_correlation(walks, np.array([0, 0, 0, 1]), np.array([50.0, 150, 250, 50]), 10, 30)
     assert_allclose(found, [*r.max(axis=1), np.nan])
 
 

@@ -62,7 +62,8 @@ def test_a_users_run_among_ours_keeps_its_path_in_a_copy_and_its_files_in_a_move
 
 
 def test_a_finished_run_that_the_user_reopened_stays_and_is_not_run_again(tmp_path, monkeypatch):
-    assert sweep(out := results(tmp_path), *ONE_CELL) == 0
+    out = results(tmp_path)
+    assert sweep(out, *ONE_CELL) == 0
     [run_id], store = set(leaderboard(out).run_id), Store.open(out)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", store.uri)
 

@@ -65,7 +65,7 @@ class Population:
 
 
 @dataclass(frozen=True)
-class Person:
+class SimulatedPerson:
     """One subject. Arrays have a value for each segment, in time order."""
 
     age: float
@@ -77,7 +77,9 @@ class Person:
     traits: dict[str, Array]
 
 
-def draw_person(population: Population, rng: np.random.Generator, records: list[int], steady: bool = False) -> Person:
+def draw_person(
+    population: Population, rng: np.random.Generator, records: list[int], steady: bool = False
+) -> SimulatedPerson:
     """A person with `records[i]` segments in record i. A `steady` one has a single pressure throughout."""
     count = sum(records)
     record = np.repeat(np.arange(len(records)), records)
@@ -100,7 +102,7 @@ def draw_person(population: Population, rng: np.random.Generator, records: list[
     male = rng.random() < 0.5
     height = round(rng.normal(174 if male else 161, 7))
     dbp = 70 * np.exp(0.14 * level)
-    return Person(
+    return SimulatedPerson(
         age=float(np.clip(round(57 + 15 * age), 18, 95)),
         sex="M" if male else "F",
         height=float(height),

@@ -11,7 +11,7 @@ import numpy as np
 from bench.data.pulsedb.layout import FS, MIMIC, SAMPLES, VITAL
 from bench.data.segments import BATCH_ROWS
 from bench.data.simulator import matfile
-from bench.data.simulator.people import Person, Population, draw_person
+from bench.data.simulator.people import Population, SimulatedPerson, draw_person
 from bench.data.simulator.waves import draw_waves, unit_range
 from bench.types import Array, Index
 
@@ -33,7 +33,7 @@ class Subject:
     """A simulated person as PulseDB would hold them. Arrays have a value for each segment."""
 
     name: str
-    person: Person
+    person: SimulatedPerson
     cases: Index
     subsets: np.ndarray
     signals: Array  # (segments, 3, samples): ECG, PPG, pressure

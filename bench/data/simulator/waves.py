@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench.data.simulator.people import Person
+from bench.data.simulator.people import SimulatedPerson
 from bench.types import Array
 
 POINTS = 384  # samples of one beat's template
@@ -19,7 +19,9 @@ class Waves(NamedTuple):
     abp: Array
 
 
-def draw_waves(person: Person, rows: slice, rng: np.random.Generator, fs: float, samples: int, bad: float) -> Waves:
+def draw_waves(
+    person: SimulatedPerson, rows: slice, rng: np.random.Generator, fs: float, samples: int, bad: float
+) -> Waves:
     """The signals of a person's segments `rows`. About a share `bad` of them is spoiled, whatever the pressure."""
     trait = {name: values[rows, None] for name, values in person.traits.items()}
     count = len(trait["heart_rate"])

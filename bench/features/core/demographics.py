@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bench.data.segments import DEMOGRAPHICS
 from bench.features.analysis import Analysis
 from bench.features.core import ppg
 from bench.features.definition import Section
@@ -27,20 +28,21 @@ class BodyBeats(BeatTable):
     """Pulses, each with its person's measures."""
 
     pulse: Beats
+    height: Array
     weight: Array
     bmi: Array
 
 
 def people(analysis: Analysis) -> Person:
-    return Person(
-        *(analysis.batch.meta[name].to_numpy(dtype=np.float64) for name in ("age", "sex", "height", "weight"))
-    )
+    return Person(**{name: analysis.batch.meta[name].to_numpy(dtype=np.float64) for name in DEMOGRAPHICS})
 
 
 def body_beats(analysis: Analysis) -> BodyBeats:
     pulses, person = analysis.beats, analysis.shared(people)
     owner = pulses.segment
-    return BodyBeats(pulses.rows, owner, pulses.fs, pulses, person.weight[owner], bmi(person)[owner])
+    return BodyBeats(
+        pulses.rows, owner, pulses.fs, pulses, person.height[owner], person.weight[owner], bmi(person)[owner]
+    )
 
 
 PERSON = Section(family="core", signal="demographics", view=people)

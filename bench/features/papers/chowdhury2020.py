@@ -16,7 +16,6 @@ from bench.features.core import demographics, ppg
 from bench.features.definition import Section
 from bench.features.papers.choices import chosen
 from bench.signals import cleaning, complexity, quality
-from bench.signals.beats import BeatTable
 from bench.signals.ppg import Beats, PpgWaves, ppg_waves
 from bench.types import Array
 
@@ -62,25 +61,11 @@ def spectrum(analysis: Analysis) -> Spectrum:
     return Spectrum(hz, amplitude, 1 / analysis.beats.mean(analysis.beats.duration))
 
 
-@dataclass(frozen=True)
-class BodyBeats(BeatTable):
-    """Pulses, each with its person's height, weight and BMI."""
-
-    pulse: Beats
-    body: dict[str, Array]
-
-
-def body_beats(analysis: Analysis) -> BodyBeats:
-    pulses, person = analysis.beats, analysis.shared(demographics.people)
-    body = {"height": person.height, "weight": person.weight, "bmi": demographics.bmi(person)}
-    return BodyBeats(pulses.rows, pulses.segment, pulses.fs, pulses, {k: v[pulses.segment] for k, v in body.items()})
-
-
 TIMING = Section(FAMILY, "ppg", lambda analysis: analysis.beats)
 HEIGHTS = Section(FAMILY, "ppg", lambda analysis: replace(analysis.beats, waves=detrended(analysis)))
 SPECTRUM = Section(FAMILY, "ppg", spectrum)
 SAMPLES = Section(FAMILY, "ppg", lambda analysis: detrended(analysis).wave)
-BODY_AND_PULSE = Section(FAMILY, "demographics", body_beats, needs=("demographics", "ppg"))
+BODY_AND_PULSE = Section(FAMILY, "demographics", demographics.body_beats, needs=("demographics", "ppg"))
 CUFF = Section(FAMILY, "demographics", lambda analysis: analysis.batch.meta["cuff_heart_rate"].to_numpy(np.float64))
 SECTIONS = (TIMING, HEIGHTS, SPECTRUM, SAMPLES, BODY_AND_PULSE, CUFF)
 
@@ -159,7 +144,7 @@ def _add_body_ratio(measure: str, noun: str, unit: str, name: str) -> None:
     (words, time), column = TIMES[name], f"{measure}_over_{name}"
     if column not in demographics.BODY_AND_PULSE.features:
         meaning = f"{noun} over {words}."
-        BODY_AND_PULSE.add(column, f"{unit}/s", meaning, lambda beats: beats.body[measure] / time(beats.pulse))
+        BODY_AND_PULSE.add(column, f"{unit}/s", meaning, lambda beats: getattr(beats, measure) / time(beats.pulse))
 
 
 for _name in (*list(TIMES)[:4], *DERIVATIVE_TIMES):

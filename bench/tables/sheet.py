@@ -19,7 +19,7 @@ CHUNK_ROWS = 500  # small enough that the rows die young, before the garbage col
 
 
 @dataclass(frozen=True)
-class Grid:
+class Sheet:
     """Rows of any length. Row i, which a spreadsheet numbers i + 1, is `cells[starts[i]:starts[i + 1]]`."""
 
     cells: pa.Array
@@ -27,7 +27,7 @@ class Grid:
     separator: str = ""  # empty for a worksheet
 
     @classmethod
-    def from_rows(cls, path: Path, rows: Iterable[list[str]], separator: str = "") -> "Grid":
+    def from_rows(cls, path: Path, rows: Iterable[list[str]], separator: str = "") -> "Sheet":
         remaining, cells, widths, count = iter(rows), [pa.array([], pa.large_string())], [np.zeros(1, np.int64)], 0
         while chunk := list(islice(remaining, CHUNK_ROWS)):
             lists = pa.array(chunk, pa.list_(pa.large_string()))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bench.records import Run
 from bench.report import charts
 from bench.report.comparisons import BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
-from bench.report.grouping import Cohort, by_error
+from bench.report.grouping import CohortRuns, by_error
 from bench.report.labels import (
     CONTROL_FEATURES,
     MEAN_MODEL,
@@ -40,10 +40,10 @@ ID_CAVEATS = {
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A cohort's featured method: the one that a leaky split would crown or, without one, the best there is."""
+class FeaturedMethod:
+    """A cohort's featured method: the lowest MAE under a leaky split or, without one, the best there is."""
 
-    cohort: Cohort
+    cohort: CohortRuns
     target: str
     ladder: list[Run]
     leaky: Run | None
@@ -87,7 +87,7 @@ class Finding:
         return bars
 
 
-def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
+def find(cohort: CohortRuns, comparisons: Comparisons) -> FeaturedMethod | None:
     """None if no run of the cohort has a score."""
     target = next((target for target in cohort.targets if by_error(cohort.runs, target)), None)
     if target is None:
@@ -109,16 +109,16 @@ def find(cohort: Cohort, comparisons: Comparisons) -> Finding | None:
         rivals = [run for run in by_error(ranking, target) if _uses_signal(run)]
         sentences += [_best_honest(rivals, honest, target, comparisons)] if rivals else []
         control = _control(cohort, pairs, [run for run in honest_runs if _uses_signal(run)], target)
-    return Finding(cohort, target, ladder, leaky, honest, effect, sentences, control)
+    return FeaturedMethod(cohort, target, ladder, leaky, honest, effect, sentences, control)
 
 
-def headliners(findings: list[Finding]) -> list[Finding]:
+def headliners(findings: list[FeaturedMethod]) -> list[FeaturedMethod]:
     """The main cohort of each real dataset or, if there is none, of each simulated one."""
     real = [finding for finding in findings if not finding.cohort.summary.simulated]
     return [finding for finding in real or findings if finding.cohort.main][:MAX_HEADLINERS]
 
 
-def headline(findings: list[Finding]) -> str:
+def headline(findings: list[FeaturedMethod]) -> str:
     """One sentence for these cohorts, which are all real or all simulated."""
     if not findings:
         return "No run has finished yet"
@@ -127,7 +127,7 @@ def headline(findings: list[Finding]) -> str:
     if rises := [effect for effect in effects if effect.verdict == WORSE]:
         largest = max(rises, key=lambda effect: effect.paired.ratio)
         rise = largest.paired.ratio - 1
-        size = f"{'up to ' * (len(findings) > 1)}{rise:.0%}" if math.isfinite(rise) else "far"
+        size = f"{'up to ' if len(findings) > 1 else ''}{rise:.0%}" if math.isfinite(rise) else "far"
         error = f"{PRESSURES[largest.target].lower()} error"
         return f"{prefix}On new people, the same model’s {error} is {size} higher than a leaky split shows"
     if effects:
@@ -139,7 +139,7 @@ def headline(findings: list[Finding]) -> str:
     return f"{prefix}Leakage is not measured here: no model ran under both a leaky and an honest split"
 
 
-def main_chart(findings: list[Finding]) -> str:
+def main_chart(findings: list[FeaturedMethod]) -> str:
     """The headline and its charts as one SVG file."""
     lines = [("Mean absolute error in mmHg; shorter is better. Whiskers are 95% intervals.", MUTED)]
     if any(finding.cohort.summary.simulated for finding in findings):
@@ -215,7 +215,7 @@ def _best_honest(rivals: list[Run], honest: Run, target: str, comparisons: Compa
     return f"The best of {len(rivals)} honest scores is {_error(best, target)}, by {who}, {verdict}."
 
 
-def _control(cohort: Cohort, pairs: list[Run], honest_runs: list[Run], target: str) -> str:
+def _control(cohort: CohortRuns, pairs: list[Run], honest_runs: list[Run], target: str) -> str:
     """What a model that never sees a pulse scores, set beside the best of all honest runs."""
     controls = [run for run in pairs if run.record.features == CONTROL_FEATURES and run.record.model != MEAN_MODEL]
     if not controls or not honest_runs or not (honest := cohort.twin(leaky := _best(controls))):

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from bench.data.segments import Batch, meta_frame
-from bench.signals.landmarks import landmarks, signatures
+from bench.signals.waveform_hashes import signatures, waveform_hashes
 
 FS = 125.0
 
@@ -19,11 +19,11 @@ def batch(ppg, fs=FS, **channels):
 
 
 def hashes(ppg, **channels):
-    return set(landmarks(batch(ppg, **channels))["hash"])
+    return set(waveform_hashes(batch(ppg, **channels))["hash"])
 
 
-def test_windows_that_share_3_4_seconds_share_a_landmark_at_any_shift():
-    found = landmarks(batch(np.lib.stride_tricks.sliding_window_view(pulse(1575), 1000)))
+def test_windows_that_share_3_4_seconds_share_a_hash_at_any_shift():
+    found = waveform_hashes(batch(np.lib.stride_tricks.sliding_window_view(pulse(1575), 1000)))
     shared = found["hash"].isin(found.loc[found["row"] == 0, "hash"])
     assert set(found.loc[shared, "row"]) == set(range(576))
 
@@ -39,7 +39,7 @@ def test_gain_offset_and_pressure_change_nothing():
 
 
 def test_the_same_pulse_with_other_noise_shares_nothing():
-    found = landmarks(batch([pulse(1000, seed) for seed in range(300)]))
+    found = waveform_hashes(batch([pulse(1000, seed) for seed in range(300)]))
     assert found["hash"].is_unique
     assert found["row"].nunique() == 300
     assert len(found) < 7 * 300
@@ -49,8 +49,8 @@ def test_a_shared_ecg_is_enough():
     assert hashes(pulse(1000, 1), ecg=pulse(1000)) & hashes(pulse(1000, 2), ecg=pulse(1000))
 
 
-def test_landmarks_do_not_depend_on_the_batch():
-    found = landmarks(batch([pulse(1000, seed) for seed in range(3)]))
+def test_waveform_hashes_do_not_depend_on_the_batch():
+    found = waveform_hashes(batch([pulse(1000, seed) for seed in range(3)]))
     assert set(found.loc[found["row"] == 2, "hash"]) == hashes(pulse(1000, 2))
 
 
@@ -59,11 +59,11 @@ def test_landmarks_do_not_depend_on_the_batch():
     [np.zeros(1000), np.full(1000, np.nan), np.linspace(0, 1, 1000), np.arange(1000) // 20 % 2, np.ones(1), np.ones(0)],
     ids=["flat", "missing", "straight", "square", "one sample", "empty"],
 )
-def test_signals_that_anyone_could_share_have_no_landmarks(signal):
+def test_signals_that_anyone_could_share_have_no_waveform_hashes(signal):
     assert hashes(signal) == set()
 
 
-def test_a_monitors_square_wave_with_soft_edges_has_no_landmarks():
+def test_a_monitors_square_wave_with_soft_edges_has_no_waveform_hashes():
     assert hashes(np.round(lfilter([0.25, 0.25], [1, -0.5], 512.0 * (np.arange(1000) // 16 % 2)))) == set()
 
 

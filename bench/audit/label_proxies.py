@@ -14,6 +14,10 @@ FALSE_ALARM = 1e-6
 CLOSE_FIT = 0.9
 """R² with a pressure that no cuffless measurement reaches between subjects."""
 EXACT_FIT = 0.995
+MIN_POINTS, MANY_POINTS = 5, 10  # fewer values than these fit one column, or two, by luck
+MAX_CLASSES, MAX_MISCLASSIFIED = 6, 0.05
+MAX_CHANCE = 1e-3
+LONG_CODE = 10_000
 
 _PRESSURE_NAME = re.compile(
     r"\b(sbp|dbp|mbp|abp|nibp|bp|mmhg|hypertensi\w+|hypotensi\w+|htn)\b"
@@ -27,7 +31,7 @@ _ID_NAME = re.compile(
 )
 
 
-def disguised_columns(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+def proxy_columns(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
     """A sentence for each of `columns` that gives away `sbp`, `dbp`, the subject or the row, in the order given."""
     values = table[list(columns)].apply(pd.to_numeric, errors="coerce").astype(np.float64)
     values = values.where(np.isfinite(values))
@@ -76,7 +80,7 @@ def _as_label(column: Array, pressures: pd.DataFrame, subjects: Array) -> str | 
     known = np.isfinite(column)
     column, pressures = column[known], pressures[known]
     readings = len(pressures.drop_duplicates())
-    if readings < 5 or np.ptp(column) == 0:
+    if readings < MIN_POINTS or np.ptp(column) == 0:
         return None
     varying = pressures.loc[:, pressures.std() > 1e-9]
     linear = np.corrcoef(column, varying.T)[0, 1:] ** 2
@@ -98,16 +102,17 @@ def _as_class(column: Array, pressures: pd.DataFrame, subjects: Array) -> str | 
     """A few categories that thresholds on the labels reproduce, such as a stage of hypertension."""
     known = np.isfinite(column)
     classes, codes = np.unique(column[known], return_inverse=True)
-    if not 2 <= len(classes) <= 6:
+    if not 2 <= len(classes) <= MAX_CLASSES:
         return None
     outside_largest = codes != np.bincount(codes).argmax()
-    if min(len(np.unique(subjects[known][side])) for side in (outside_largest, ~outside_largest)) < 5 * len(classes):
+    fewest_subjects = min(len(np.unique(subjects[known][side])) for side in (outside_largest, ~outside_largest))
+    if fewest_subjects < MIN_POINTS * len(classes):
         return None
     from sklearn.tree import DecisionTreeClassifier
 
     labels = pressures[known].filter(["SBP", "DBP"])
     tree = DecisionTreeClassifier(max_leaf_nodes=2 * len(classes) - 1, random_state=0).fit(labels, codes)
-    if (tree.predict(labels) != codes).sum() <= 0.05 * outside_largest.sum():
+    if (tree.predict(labels) != codes).sum() <= MAX_MISCLASSIFIED * outside_largest.sum():
         return "sorts rows into classes of blood pressure: it is a label in disguise"
     return None
 
@@ -116,7 +121,7 @@ def _as_pairs(values: pd.DataFrame, pressures: pd.DataFrame) -> dict[str, str]:
     """Two columns whose weighted sum, product or ratio is a pressure."""
     reasons: dict[str, str] = {}
     readings, width = len(pressures.drop_duplicates()), values.shape[1]
-    if readings < 10 or width < 2:
+    if readings < MANY_POINTS or width < 2:
         return reasons
     plain = pd.concat([values, pressures], axis=1)
     for frame in (plain, np.log(plain.where(plain > 0))):
@@ -145,7 +150,7 @@ def _correlations(values: Array) -> Array:
 
 def _determines(rows: Array) -> bool:
     """Whether the last column is a linear function of the others."""
-    if len(rows) < 10 or (np.ptp(rows, axis=0) == 0).any():
+    if len(rows) < MANY_POINTS or (np.ptp(rows, axis=0) == 0).any():
         return False
     rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
     fit = 1 - np.var(rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[:, :-1], rows[:, -1])[0])
@@ -154,15 +159,15 @@ def _determines(rows: Array) -> bool:
 
 def _counts_off(numbers: Array) -> bool:
     """Whether distinct numbers are in order, or are whole and too tightly packed to have missed each other by luck."""
-    if len(numbers) < 5 or len(np.unique(numbers)) < len(numbers):
+    if len(numbers) < MIN_POINTS or len(np.unique(numbers)) < len(numbers):
         return False
     steps = np.diff(numbers)
-    if (steps == 1).all() or (len(numbers) >= 10 and abs(np.sign(steps).sum()) == len(steps)):
+    if (steps == 1).all() or (len(numbers) >= MANY_POINTS and abs(np.sign(steps).sum()) == len(steps)):
         return True
     if (numbers != np.round(numbers)).any():
         return False
     log_chance = np.log1p(-np.arange(len(numbers)) / (np.ptp(numbers) + 1)).sum()
-    return bool(log_chance < np.log(1e-3))
+    return bool(log_chance < np.log(MAX_CHANCE))
 
 
 def _as_row_number(column: Array) -> str | None:
@@ -179,7 +184,7 @@ def _as_code(column: Array, owners: dict[str, tuple[Array, pd.Index]]) -> str | 
         if (numbers != per_owner["max"]).any() or len(numbers) < 3 or len(np.unique(numbers)) < len(numbers):
             continue
         digits = pd.to_numeric(ids[per_owner.index].astype(str).str.replace(r"\D", "", regex=True), errors="coerce")
-        long_codes = len(numbers) >= 10 and (numbers == np.round(numbers)).all() and numbers.min() >= 10_000
+        long_codes = len(numbers) >= MANY_POINTS and (numbers == np.round(numbers)).all() and numbers.min() >= LONG_CODE
         if (digits == numbers).all() or long_codes or _counts_off(numbers) or _counts_off(numbers[digits.argsort()]):
             return f"has its own number for each {kind}: it is an identifier in disguise"
     return None

@@ -1,8 +1,8 @@
 import pytest
 
 from bench.report.comparisons import compare
-from bench.report.finding import find, headline, headliners, main_chart
 from bench.report.grouping import cohorts
+from bench.report.headline import find, headline, headliners, main_chart
 from tests.report.runs import run, summary, sweep
 from tests.report.text import svg_texts
 

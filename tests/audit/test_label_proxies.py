@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bench.audit.disguise import disguised_columns
+from bench.audit.label_proxies import proxy_columns
 from tests.audit.cohorts import cohort, per_subject
 
 ORDINARY_NAMES = ["systolic_peak_time", "AugmentationIndex", "pp_interval", "heart rate (bpm)", "lipid", "dia_width"]
@@ -23,7 +23,7 @@ def ordinary(table, seed=100):
 
 
 def flagged(table, columns):
-    return disguised_columns(table.assign(**columns), list(columns))
+    return proxy_columns(table.assign(**columns), list(columns))
 
 
 @pytest.mark.parametrize(("subjects", "each"), [(1, 30), (2, 50), (3, 1), (6, 20), (12, 1), (40, 3), (300, 2)])

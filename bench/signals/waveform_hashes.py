@@ -23,11 +23,11 @@ SIGNATURE_SECONDS = np.r_[np.linspace(-0.24, -0.08, 6), np.linspace(-0.064, 0.06
 """Where a signature samples the ECG, from the largest wave of the QRS complex."""
 
 
-def landmarks(batch: Batch) -> pd.DataFrame:
-    """A few fingerprints per segment: `row` (position in the batch) and `hash`.
+def waveform_hashes(batch: Batch) -> pd.DataFrame:
+    """A few hashes per segment: `row` (position in the batch) and `hash`.
 
     Each hashes one second of PPG or ECG, whatever its gain and offset. The runs are chosen by winnowing (Schleimer,
-    Wilkerson and Aiken, 2003), so segments that share four seconds (3.4 s of an 8 s window) share a fingerprint at
+    Wilkerson and Aiken, 2003), so segments that share four seconds (3.4 s of an 8 s window) share a hash at
     any shift. Flat, clipped, straight and missing stretches yield none, and nor does a monitor's square wave.
     """
     run = max(round(RUN_SECONDS * batch.fs), MIN_RUN_SAMPLES)
