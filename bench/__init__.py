@@ -7,19 +7,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bench.api.loading import load
+    from bench.api.methods import evaluate, submit
+    from bench.api.standings import compare, leaderboard
     from bench.audit.predictions import audit_predictions
     from bench.features.extraction import extract
     from bench.scoring.metrics import score
     from bench.signals.fiducials import ecg_fiducials, ppg_fiducials
 
-__all__ = ["audit_predictions", "ecg_fiducials", "extract", "ppg_fiducials", "score"]
+__all__ = [
+    "audit_predictions",
+    "compare",
+    "ecg_fiducials",
+    "evaluate",
+    "extract",
+    "leaderboard",
+    "load",
+    "ppg_fiducials",
+    "score",
+    "submit",
+]
 
 _HOMES = {
     "audit_predictions": "bench.audit.predictions",
+    "compare": "bench.api.standings",
     "ecg_fiducials": "bench.signals.fiducials",
+    "evaluate": "bench.api.methods",
     "extract": "bench.features.extraction",
+    "leaderboard": "bench.api.standings",
+    "load": "bench.api.loading",
     "ppg_fiducials": "bench.signals.fiducials",
     "score": "bench.scoring.metrics",
+    "submit": "bench.api.methods",
 }
 
 

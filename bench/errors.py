@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class StoreError(InputError):
     """The MLflow store cannot be read or written, so no cell can be logged."""
+
+
+def describe_error(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {' '.join(str(error).split())}"

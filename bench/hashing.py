@@ -1,4 +1,4 @@
-"""Stable hashes of settings and of code."""
+"""Stable hashes of settings, and of what code does. Rewording a comment, docstring or message changes none."""
 
 import ast
 import hashlib
@@ -12,7 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from bench.paths import PACKAGE_DIR
+from bench.behaviour import behaviour
+from bench.paths import PACKAGE_DIR, write_text
 
 _INSTALLED = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")]
 _DISTRIBUTIONS = {"bench": ["bpbench"], "sklearn": ["scikit-learn"], "lightgbm": ["lightgbm"], "catboost": ["catboost"]}
@@ -24,11 +25,25 @@ def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
 
 
-@cache
 def package_digest(*stages: str) -> str:
-    """A hash of the source of some of bpbench's own packages."""
-    files = sorted(file for stage in stages for file in (PACKAGE_DIR / stage).rglob("*.py"))
-    return digest([(file.relative_to(PACKAGE_DIR).as_posix(), file.read_text(encoding="utf-8")) for file in files])
+    """A hash of some of bpbench's own packages and modules, such as "signals" or "audit.evidence"."""
+    return digest([_stage_digest(stage) for stage in stages])
+
+
+@cache
+def _stage_digest(stage: str) -> str:
+    """Parsing every stage takes a second, so the answer is kept beside the bytecode for as long as the text stays."""
+    path = PACKAGE_DIR.joinpath(*stage.split("."))
+    files = sorted(path.rglob("*.py")) or [path.with_suffix(".py")]
+    sources = [file.read_bytes() for file in files]
+    text = hashlib.sha256(b"\0".join([*sources, (PACKAGE_DIR / "behaviour.py").read_bytes()])).hexdigest()
+    memo = PACKAGE_DIR / "__pycache__" / f"{stage}.behaviour.json"
+    with suppress(OSError, ValueError, KeyError):
+        return json.loads(memo.read_bytes())[text]
+    found = digest([behaviour(source, sentences_are_messages=True) for source in sources])
+    with suppress(OSError):
+        write_text(memo, json.dumps({text: found}))
+    return found
 
 
 @cache
@@ -42,7 +57,7 @@ def version(distribution: str) -> str:
 def target_digest(dotted: str) -> str:
     """A hash of the code behind a class or function: the user's own files, or an installed library's version."""
     if sources := own_sources(dotted):
-        return digest([file.read_bytes().hex() for file in sources])
+        return digest([behaviour(file.read_bytes(), sentences_are_messages=False) for file in sources])
     package = dotted.partition(".")[0]
     # Searching every distribution takes a second, which the usual packages are spared.
     names = _DISTRIBUTIONS.get(package) or _installed_packages().get(package, [])
@@ -94,5 +109,5 @@ def _imports(file: Path, package: str) -> list[str]:
                 names += [alias.name for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
                 parent = package.rsplit(".", node.level - 1)[0] if node.level else ""
-                names += [".".join(filter(None, [parent, node.module, alias.name])) for alias in node.names]
+                names += [".".join(part for part in (parent, node.module, alias.name) if part) for alias in node.names]
     return names

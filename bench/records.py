@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
-FORMAT_VERSION = 1
-REGIME_SETTING = r"\bregime\.\S+"
-"""Finds the settings in a `variant` that belong to the regime and not to the method."""
+from bench.settings import AXES, Changes
+from bench.settings.changes import as_text
+
+FORMAT_VERSION = 2
+SWEEP, PYTHON, SUBMITTED = "sweep", "python", "submitted"
+UNSEEN = "SUBMITTED: its training was not seen. That it kept to these folds is its author's word."
+
+Protocol = Literal["leaky", "calibrated", "honest"]
 
 
 @dataclass(frozen=True)
@@ -29,19 +34,15 @@ class CohortSummary:
     warnings: list[str] = field(default_factory=list)  # reasons to doubt even the honest scores
 
 
-@dataclass(frozen=True)
-class Record:
-    """One cell's identity and results, stored with its run as record.json."""
+@dataclass(frozen=True, kw_only=True)
+class Labels:
+    """What tells one cell from another. All of it is known before a model is fitted."""
 
-    cell: str  # hash of settings, data and code
     dataset: str
     features: str
     model: str
     regime: str
-    leaky: bool
-    cohort: CohortSummary
-    scores: dict[str, dict[str, Any]]  # target -> the row of `bench.score`
-    evidence: dict[str, float]  # see `bench.audit.evidence.fold_evidence`
+    leaky: bool  # by the regime's design, by what its folds were found to share, or by `peek`
     selection: str = "none"
     tuning: str = "none"
     peek: bool = False
@@ -49,9 +50,54 @@ class Record:
     seed: int = 0
     split: str = ""  # hash of the folds that were used: cells are comparable when it and the fingerprint agree
     trained_on: str = ""  # the other dataset, under `external`
-    variant: str = ""  # other settings that differ from the defaults, such as "model.estimator.alpha=3"
+    changes: Changes = field(default_factory=dict)
     # For each axis of the method, a hash of its settings and code: an edited model keeps its name, but not its hash.
     versions: dict[str, str] = field(default_factory=dict)
+    source: str = SWEEP  # or PYTHON; or SUBMITTED, if its training was not seen
+
+    @property
+    def protocol(self) -> Protocol:
+        if self.leaky:
+            return "leaky"
+        return "calibrated" if self.calibrated else "honest"
+
+    @property
+    def submitted(self) -> bool:
+        return self.source == SUBMITTED
+
+    @property
+    def variant(self) -> str:
+        """`changes` as text, such as "model.estimator.alpha=3"."""
+        return as_text(self.changes)
+
+    @property
+    def names(self) -> dict[str, Any]:
+        """As the leaderboard and MLflow's parameters show them."""
+        return {name: getattr(self, name) for name in (*AXES, "peek", "seed", "trained_on", "variant")}
+
+    @property
+    def title(self) -> str:
+        words = [self.dataset, SUBMITTED if self.submitted else self.features, self.model, self.regime]
+        words += [name for name in (self.selection, self.tuning) if name != "none"]
+        if self.trained_on:
+            words.append(f"from {self.trained_on}")
+        if self.peek:
+            words.append("peek")
+        if self.seed:
+            words.append(f"seed {self.seed}")
+        if self.changes:
+            words.append(self.variant)
+        return " · ".join(words)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Labels):
+    """One cell's identity and results, stored with its run as record.json."""
+
+    cell: str  # hash of settings, data and code
+    cohort: CohortSummary
+    scores: dict[str, dict[str, Any]]  # target -> the row of `bench.score`
+    evidence: dict[str, float]  # see `bench.audit.evidence.fold_evidence`
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
     format_version: int = FORMAT_VERSION
@@ -63,7 +109,7 @@ class Run:
 
     predictions  a row per scored segment: subject, record, segment, time, fold, split, cluster (the unit that
                  intervals resample), age, sex, and per target `_true`, `_pred` and `_baseline` (the fold's training
-                 mean; under `calibrated`, the calibration value carried forward)
+                 mean; under `calibrated`, the calibration value carried forward); `repeat` if there are several draws
     importance   target, fold, feature, signal, mean_abs_shap
     shap         target, feature, shap, value (the feature's value as a rank from 0 to 1): a sample of held-out rows
     selected     target, fold, feature

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from joblib import Parallel, delayed
 
-from bench.cell.evaluation import evaluate
+from bench.cell.evaluation import fit_folds
+from bench.cell.identity import Cell
 from bench.cell.running import method_of
-from bench.cell.settings import Cell, group_of, regime_of
+from bench.settings.objects import build
 from bench.sweep.composer import Composer
 from bench.sweep.engine import Engine
 from bench.sweep.grid import Grid
@@ -23,12 +24,12 @@ from benchmarks.commands import measure
 def run(data_dir: Path | None) -> str:
     with tempfile.TemporaryDirectory() as out_dir:
         arguments = [f"out_dir={out_dir}", f"data_dir={data_dir or out_dir}"]
-        cells = sorted(_cached_cells(arguments), key=lambda cell: cell.cohort.summary.kept, reverse=True)
+        cells = sorted(_cached_cells(arguments), key=lambda cell: len(cell.task.cohort), reverse=True)
         started = time.perf_counter()
         Parallel(n_jobs=-1, batch_size=1)(delayed(_fit)(cell) for cell in cells)
         bare = time.perf_counter() - started
         first, again = (measure("sweep", *arguments).seconds for _ in range(2))
-    data = "simulated cohorts" if cells[0].cohort.summary.simulated else "real samples"
+    data = "simulated cohorts" if cells[0].task.cohort.summary.simulated else "real samples"
     return (
         f"## The sweep against a bare loop\n\nThe {len(cells)} default cells on the {data}, with features cached, on "
         "every core. The bare loop makes the same folds, fits and predictions in a joblib pool. The sweep also starts "
@@ -49,5 +50,5 @@ def _cached_cells(arguments: list[str]) -> list[Cell]:
 
 
 def _fit(cell: Cell) -> None:
-    x = cell.cohort.features(group_of(cell.settings))
-    evaluate(cell.cohort.table(), x, regime_of(cell.settings), method_of(cell.settings))
+    task = cell.task
+    fit_folds(task.table, task.features(build(cell.settings["features"])), task.folds, method_of(cell.settings))

@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from bench.cell.settings import build
 from bench.cohort.assembly import assemble
 from bench.cohort.dataset import Dataset
-from bench.cohort.extraction import extract_shard
 from bench.cohort.quality import Quality
 from bench.data.segments import meta_frame
 from bench.learning.fitting import Method
 from bench.paths import CONF_DIR
+from bench.settings.objects import build
 
 WIDE = Quality(sbp=(40, 300), dbp=(15, 200))
 
@@ -51,13 +50,10 @@ def noise(table, columns=8, seed=1):
     return pd.DataFrame(np.random.default_rng(seed).normal(size=(len(table), columns))).add_prefix("x")
 
 
-def opened(name, folder, cache=None, **changes):
+def opened(name, folder, out_dir=None, **changes):
     settings = node("dataset", name, path=str(folder), **changes)
-    return Dataset.open(build(settings), settings, cache or folder / "cache")
+    return Dataset.open(settings, out_dir or folder)
 
 
-def extracted(name, folder, cache=None, **changes):
-    dataset = opened(name, folder, cache, **changes)
-    for shard in range(len(dataset.inventory.shards)):
-        extract_shard(dataset, shard, dataset.base_parts)
-    return assemble(dataset, WIDE)
+def extracted(name, folder, out_dir=None, **changes):
+    return assemble(opened(name, folder, out_dir, **changes), WIDE)

@@ -19,8 +19,7 @@ _ROLES = {
     "baseline": "baseline",
 }
 _IDS = {
-    **{name: names.SPELLINGS[name] for name in ("subject", "record", "segment")},
-    "fold": ("fold", "foldid", "foldno", "foldnumber", "foldidx", "foldindex", "cvfold", "kfold", "testfold", "cv"),
+    **{name: names.SPELLINGS[name] for name in ("subject", "record", "segment", "fold")},
     "repeat": ("repeat", "cvrepeat", "repetition", "seed"),
     "cluster": ("cluster",),
 }
@@ -132,13 +131,20 @@ def _adopt_bare_id(table: Table, source: dict[str, str]) -> None:
         source["subject"] = column
 
 
-def _pressures(table: Table, source: dict[str, str]) -> dict[str, np.ndarray]:
+def pressure_headers(table: Table, taken: Mapping[str, str]) -> dict[str, str]:
+    """`taken` (our name -> header), with the header of each of `PRESSURES` that the table has."""
+    source = dict(taken)
     for target in TARGETS:
         spelled = f"(?:{'|'.join(names.SPELLINGS[target])})"
         for role, words in _ROLES.items():
             patterns = (f"{target}{role}", f"y?(?:{spelled}y?(?:{words})|(?:{words}){spelled})(?:value)?")
             _adopt(table, source, f"{target}_{role}", *patterns)
         _adopt(table, source, f"{target}_true", f"y?{spelled}")
+    return source
+
+
+def _pressures(table: Table, source: dict[str, str]) -> dict[str, np.ndarray]:
+    source |= pressure_headers(table, source)
     complete = [target for target in TARGETS if {f"{target}_true", f"{target}_pred"} <= source.keys()]
     if not complete:
         return _unnamed_pressures(table, source)

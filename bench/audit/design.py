@@ -57,7 +57,9 @@ class Design:
         reading = np.where(segment >= 0, segment, joint(subject, record, *labels) + segment.max() + 1)
         told_apart = bool((segment >= 0).all() or np.median(distinct_per(subject + 1, reading, scored)[scored]) > 1)
         # "Repeat" may also number a person's measurements. It numbers experiments only if the same readings recur.
-        if not (told_apart and (distinct_per(reading, repeat + 1, scored | seen) > 1).mean() > 0.5):
+        returning = distinct_per(subject + 1, repeat + 1, scored | seen) > 1
+        recurring = distinct_per(reading, repeat + 1, scored | seen) > 1
+        if not (told_apart and 2 * recurring.sum() > returning.sum()):
             repeat = np.full(len(predictions), -1)
         fold = np.where((fold < 0) & (repeat < 0), -1, joint(repeat, fold))
         record = np.where(record < 0, -1, joint(subject, record))
@@ -66,6 +68,11 @@ class Design:
     @property
     def test_folds(self) -> int:
         return len(pd.unique(self.fold[self.scored & (self.fold >= 0)]))
+
+    @property
+    def folds_per_repeat(self) -> int:
+        """Where it is 1, the repeats are hold-outs, and say nothing of each other's training rows."""
+        return int(distinct_per(self.repeat, self.fold + 1, self.scored & (self.fold >= 0)).max())
 
     def on_both_sides(self, unit: Index, seen: Mask, scored: Mask) -> Mask:
         """The `scored` rows whose unit is also among the `seen` rows of the same model."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bench.scoring.regime import overlap
 from bench.types import TARGETS, Array, Index, Split
 
 
@@ -13,14 +14,11 @@ def fold_evidence(table: pd.DataFrame, splits: list[Split]) -> dict[str, float]:
     of signal is also in that split's training rows. `sbp_memory_mae`, `dbp_memory_mae`: the error of answering with
     the subject's training mean, or the split's training mean for a subject it has not seen.
     """
-    codes = {name: pd.factorize(table[name], use_na_sentinel=False)[0] for name in ("subject", "record", "waveform")}
-    evidence = {}
-    for name, code in codes.items():
-        seen = [np.isin(code[test], code[train], kind="table") for train, test in splits]
-        evidence[f"{name}_overlap"] = float(np.concatenate(seen).mean())
+    evidence = {f"{name}_overlap": overlap(table[name], splits) for name in ("subject", "record", "waveform")}
+    subjects = pd.factorize(table["subject"], use_na_sentinel=False)[0]
     for target in TARGETS:
         labels = table[target].to_numpy(np.float64)
-        errors = [_remembered(labels, codes["subject"], split) - labels[split[1]] for split in splits]
+        errors = [_remembered(labels, subjects, split) - labels[split[1]] for split in splits]
         evidence[f"{target}_memory_mae"] = float(np.abs(np.concatenate(errors)).mean())
     return evidence
 

@@ -87,7 +87,7 @@ def _overlap(noun: str, unit: Index, seen: Mask, design: Design, predictions: pd
     check, tested = OVERLAP[noun], _count(unit, design.scored)
     if not tested:
         return check(NOT_CHECKABLE, f"The table has no ids that tell its test {noun}s apart.")
-    if not seen.any() and design.test_folds < 2:
+    if not seen.any() and design.folds_per_repeat < 2:
         return check(NOT_CHECKABLE, "The table lists neither training rows nor several folds.")
 
     both, several = design.on_both_sides(unit, seen, design.scored), design.in_several_folds(unit)
@@ -111,7 +111,7 @@ def _overlap(noun: str, unit: Index, seen: Mask, design: Design, predictions: pd
     if design.repeated().any():
         repeats = "The same readings are tested in several folds, as in repeated splits, and no training row is listed."
         return check(NOT_CHECKABLE, repeats, **figures)
-    if design.test_folds < 2:
+    if design.folds_per_repeat < 2:
         return check(NOT_CHECKABLE, "The table lists no training rows.", **figures)
     if blank := int((design.scored & (design.fold < 0)).sum()):
         return check(NOT_CHECKABLE, f"No {noun} is in two folds, but {blank:,} test rows name no fold.", **figures)

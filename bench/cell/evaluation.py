@@ -1,68 +1,58 @@
-"""Out-of-fold predictions: a table, its features, a regime and a method in; tables out."""
+"""Fitting a method on each fold's training rows, and estimating its test rows."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from bench.cell.task import Estimates
 from bench.errors import InputError
 from bench.features.catalogue import catalogue
 from bench.learning import fitting
 from bench.learning.fitting import Fit, Method
-from bench.scoring.calibration import calibrate, calibration_rows
-from bench.scoring.splits import Calibrated, NoSplitError, Regime
-from bench.types import TARGETS, Split
+from bench.scoring.regime import Fold
+from bench.types import TARGETS
 
-_DESCRIPTION = ["subject", "record", "segment", "time", "cluster", "age", "sex"]
 _SHAP_ROWS_KEPT = 60  # per fold and target, for the beeswarm
 
 
-@dataclass
-class Evaluation:
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # as `bench.records.Run` lists them
-    scored: list[Split] = field(default_factory=list)  # the rows that each fold trained on and was scored on
-    notes: list[str] = field(default_factory=list)
+@dataclass(frozen=True)
+class Fitted:
+    estimates: Estimates
+    tables: dict[str, pd.DataFrame]  # what was selected, tuned and explained, as `bench.records.Run` lists them
+    notes: list[str]
 
 
-def folds_of(table: pd.DataFrame, regime: Regime) -> list[Split]:
-    """The regime's folds, or `NoSplitError` with the reason why this cohort has none."""
-    if isinstance(regime, Calibrated) and not calibration_rows(table, regime.readings)[1].any():
-        raise NoSplitError(f"no subject has more than {regime.readings} reading(s) in time order")
-    return regime.splits(table)
-
-
-def evaluate(
-    table: pd.DataFrame, x: pd.DataFrame, regime: Regime, method: Method, *, peek: bool = False, explain: bool = False
-) -> Evaluation:
-    """Fit on each fold's training rows and predict its test rows. `x` is row for row with `table`."""
-    result, pieces = Evaluation(), defaultdict(list)
+def fit_folds(
+    table: pd.DataFrame,
+    x: pd.DataFrame,
+    folds: list[Fold],
+    method: Method,
+    *,
+    peek: bool = False,
+    explain: bool = False,
+) -> Fitted:
+    """`x` is row for row with `table`."""
     labels = {target: table[target].to_numpy() for target in TARGETS}
-    peeked = {t: fitting.peek(method, x, y, partial(regime.inner, table)) for t, y in labels.items()} if peek else {}
+    all_rows = partial(folds[0].validation.inner, table)
+    peeked = {target: fitting.peek(method, x, y, all_rows) for target, y in labels.items()} if peek else {}
 
-    for fold, (train, test) in enumerate(folds_of(table, regime)):
-        tested, x_train, x_test = table.iloc[test], x.iloc[train], x.iloc[test]
-        first, scored = None, np.ones(len(test), dtype=bool)
-        if isinstance(regime, Calibrated):
-            first, scored = calibration_rows(tested, regime.readings)
-        inner = cache(partial(regime.inner, table.iloc[train]))
-        rows = tested[_DESCRIPTION].assign(fold=fold, split="test")
+    estimates: Estimates = [{} for _ in folds]
+    pieces, notes = defaultdict(list), []
+    for number, fold in enumerate(folds):
+        x_train, x_test = x.iloc[fold.train], x.iloc[fold.test]
+        inner = cache(partial(fold.validation.inner, table.iloc[fold.train]))
         for target, y in labels.items():
-            fit = fitting.fit_model(method, x_train, y[train], inner, peeked.get(target))
-            predicted, baseline = _predict(fit, x_test), np.full(len(test), y[train].mean())
-            if first is not None:
-                predicted, baseline = calibrate(tested.subject, first, y[test], predicted)
-            rows[[f"{target}_true", f"{target}_pred", f"{target}_baseline"]] = np.c_[y[test], predicted, baseline]
+            fit = fitting.fit_model(method, x_train, y[fold.train], inner, peeked.get(target))
+            estimates[number][target] = _predict(fit, x_test)
             details = _details(fit) | (_explanation(fit, x_train, x_test, method.seed) if explain else {})
             for name, detail in details.items():
-                pieces[name].append(detail.assign(target=target, fold=fold))
-            result.notes += [note for note in fit.notes if note not in result.notes]
-        pieces["predictions"].append(rows[scored])
-        result.scored.append((train, test[scored]))
-
-    result.tables = {name: pd.concat(frames, ignore_index=True) for name, frames in pieces.items()}
-    return result
+                pieces[name].append(detail.assign(target=target, fold=number))
+            notes += fit.notes
+    tables = {name: pd.concat(frames, ignore_index=True) for name, frames in pieces.items()}
+    return Fitted(estimates, tables, list(dict.fromkeys(notes)))
 
 
 def _predict(fit: Fit, x: pd.DataFrame) -> np.ndarray:

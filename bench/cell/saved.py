@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.cell.settings import Cell, group_of, regime_of, targets
+from bench.cell.identity import Cell
+from bench.cell.result import Result
 from bench.errors import InputError
 from bench.hashing import own_sources, package_digest
 from bench.learning.fitting import Method, fit_model
-from bench.records import Record
+from bench.settings.objects import build, targets
 from bench.types import TARGETS
 
 FORMAT_VERSION = 1
@@ -79,12 +80,12 @@ class SavedModel:
         raise InputError(f"The model in {folder} was saved by a newer bpbench. Upgrade bpbench to use it.")
 
 
-def refit(
-    cell: Cell, table: pd.DataFrame, x: pd.DataFrame, method: Method, record: Record, predictions: pd.DataFrame
-) -> SavedModel:
-    """Fit on every row. `record` and `predictions` are the cell's own, from a split by subject."""
-    inner = partial(regime_of(cell.settings).inner, table)
-    group = group_of(cell.settings)
+def refit(cell: Cell, x: pd.DataFrame, method: Method, result: Result) -> SavedModel:
+    """Fit on every row. `result` is the cell's own, from a split by subject."""
+    table, record, predictions = cell.task.table, result.record, result.predictions
+    if record.leaky:
+        raise InputError(f"The folds of {record.regime} share subjects, so the model's error on new people is unknown.")
+    inner, group = partial(cell.task.regime.inner, table), build(cell.settings["features"])
     honest = {}
     for target in TARGETS:
         residuals = predictions[f"{target}_true"] - predictions[f"{target}_pred"]
@@ -92,7 +93,7 @@ def refit(
         errors = {name: float(record.scores[target][name]) for name in ("mae", "baseline_mae")}
         honest[target] = errors | {"residual_lo": float(low), "residual_hi": float(high)}
     card = Card(
-        title=cell.title,
+        title=record.title,
         dataset=record.dataset,
         simulated=record.cohort.simulated,
         subjects=record.cohort.subjects,
@@ -100,7 +101,7 @@ def refit(
         needs=sorted(group.needs),
         columns=list(x.columns),
         measured=list(x.columns[x.notna().any()]),
-        window_seconds=getattr(cell.cohort.dataset.source, "window_seconds", None),
+        window_seconds=getattr(cell.task.cohort.dataset.source, "window_seconds", None),
         feature_code=feature_code(),
         own_code=sorted({name for name in targets(cell.settings | {"dataset": None}) if own_sources(name)}),
         coverage=COVERAGE,

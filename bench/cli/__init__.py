@@ -14,6 +14,8 @@ COMMANDS = {
     "sweep": "run datasets x features x models x regimes and log every run to MLflow",
     "data": "show which datasets are present, or download one",
     "features": "write a dataset's feature table, list the catalogue, or plot a segment",
+    "export": "write a cohort's rows, folds and signals, to train in any language",
+    "submit": "score, audit and rank predictions that were made elsewhere",
     "report": "rebuild the leaderboard and the HTML report from the store",
     "ui": "open MLflow on the leaderboard",
     "audit": "check anyone's predictions table for leakage",

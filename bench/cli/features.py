@@ -10,7 +10,7 @@ examples:
 import argparse
 from pathlib import Path
 
-from bench.cli.sweep import add_overrides, prepare_process
+from bench.cli.sweep import add_overrides, composed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,19 +23,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    prepare_process()
-    from bench.sweep import export
-    from bench.sweep.composer import Composer
-    from bench.sweep.grid import Grid
-    from bench.sweep.overrides import Request
+    with composed(args) as grid:
+        from bench.sweep import feature_tables
 
-    request = Request.parse(args.overrides)
-    with Composer.open(request, args.config_dir) as composer:
-        grid = Grid(composer, request)
         if args.list:
-            export.list_features(grid)
+            feature_tables.list_features(grid)
         elif args.plot is not None:
-            export.plot(grid, args.plot, args.output)
+            feature_tables.plot(grid, args.plot, args.output)
         else:
-            export.write_tables(grid, args.output)
+            feature_tables.write_tables(grid, args.output)
     return 0

@@ -13,10 +13,14 @@ exit status: 0 done, 1 a cell failed, 2 unusable input.
 import argparse
 import atexit
 import gc
-import os
 import signal
-import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bench.sweep.grid import Grid
 
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:
@@ -32,12 +36,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def prepare_process() -> None:
     """Find the user's modules in the working directory, and treat a request to terminate as Ctrl-C."""
-    if os.curdir not in sys.path and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+    from bench.settings.own_code import search_working_directory
+
+    search_working_directory()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Imports and Hydra make millions of small objects; by default, collecting them takes a sixth of a short sweep.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def composed(args: argparse.Namespace) -> Iterator["Grid"]:
+    """The settings that the overrides ask for."""
+    prepare_process()
+    from bench.sweep.composer import Composer
+    from bench.sweep.grid import Grid
+    from bench.sweep.overrides import Request
+
+    request = Request.parse(args.overrides)
+    with Composer.open(request, args.config_dir) as composer:
+        yield Grid(composer, request)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,7 +1,6 @@
-"""The cohort: the kept rows of a dataset, with the links that decide how they may be split."""
+"""Choosing a dataset's cohort, and finding the links that decide how its rows may be split."""
 
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -12,61 +11,50 @@ from bench.audit.cohort import audit_cohort
 from bench.audit.duplicates import waveform_groups
 from bench.audit.label_proxies import proxy_columns
 from bench.cohort import cache_files
-from bench.cohort.dataset import GIVEN, HASHES, SCREENING, SIGNATURES, Dataset, parts_of
+from bench.cohort.cohort import Cohort
+from bench.cohort.dataset import GIVEN, HASHES, SCREENING, SIGNATURES, Dataset
+from bench.cohort.extraction import extract_missing
 from bench.cohort.quality import Quality
 from bench.data.segments import META
 from bench.errors import InputError
-from bench.features.groups import Group, load_group
+from bench.features.groups import load_group
 from bench.hashing import digest, package_digest
 from bench.records import CohortSummary
 from bench.types import Index, Mask
 
 CLUSTER_RECORDS = 100
 """Without subject ids, intervals resample blocks of this many neighbouring records."""
+AUDIT_CODE = ("audit.cohort", "audit.duplicates", "audit.label_proxies")
+MIN_FINE_COLUMNS = 4
 _DISGUISE_WARNING = (
     "Some columns look like labels or ids in disguise, so even the scores on new people may be leaks. "
     "The cohort's notes name them; leave them out with dataset.exclude."
 )
 
 
-@dataclass(frozen=True)
-class Cohort:
-    dataset: Dataset
-    summary: CohortSummary
-    path: Path
-
-    def table(self) -> pd.DataFrame:
-        """A row per kept segment: `META`, `row` (its place among those read), `waveform`, `group` and `cluster`."""
-        return pd.read_parquet(self.path, use_threads=False)
-
-    def features(self, group: Group) -> pd.DataFrame:
-        """The group's columns, row for row with `table()`."""
-        rows = pd.read_parquet(self.path, columns=["row"]).row.to_numpy()
-        return _features(self.dataset, group).iloc[rows].reset_index(drop=True)
-
-
 def assemble(dataset: Dataset, quality: Quality) -> Cohort:
-    """The cohort of a dataset whose base parts are cached. It is itself cached."""
-    key = digest(asdict(quality), dataset.inventory.skipped, dataset.inventory.notes, package_digest("audit"))
+    """The cohort of a dataset. It is cached, and so is every part that it is chosen from."""
+    extract_missing(dataset, dataset.base_parts)
+    key = digest(asdict(quality), dataset.inventory.skipped, dataset.inventory.notes, package_digest(*AUDIT_CODE))
     path = dataset.folder / "cohorts" / f"{key}.parquet"
     stored = cache_files.read_json(path.with_suffix(".json"))
     if stored is None or not cache_files.intact(path):
         table, summary = _build(dataset, quality)
         cache_files.write(path, table)
         cache_files.write(path.with_suffix(".json"), stored := asdict(summary))
-    return Cohort(dataset, CohortSummary(**stored), path)
+    return Cohort(dataset, quality, CohortSummary(**stored), path)
 
 
 def shared_rows(cohort: Cohort, other: Cohort) -> Mask:
     """Which rows of a cohort share a waveform with another dataset. A table's rows are compared by their features."""
     read = cohort.summary.read
-    if GIVEN in cohort.dataset.base_parts:
+    if cohort.dataset.is_table:
         groups = _copied_rows(pd.concat([each.dataset.load(GIVEN) for each in (cohort, other)], ignore_index=True))
     else:
         theirs = _waveform_hashes(other.dataset)
         both = pd.concat([_waveform_hashes(cohort.dataset), theirs.assign(row=theirs.row + read)], ignore_index=True)
         groups = waveform_groups(both, read + other.summary.read)
-    return np.isin(groups[cohort.table().row], groups[read:])
+    return np.isin(groups[cohort.read_table().row], groups[read:])
 
 
 def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSummary]:
@@ -81,8 +69,8 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
             "labels' units, and look at a segment with `bpbench features --plot SEGMENT`."
         )
 
-    given = GIVEN in dataset.base_parts
-    features = _features(dataset, load_group("given" if given else "ppg"))
+    given = dataset.is_table
+    features = dataset.features(load_group("given" if given else "ppg"))
     table = screened[list(META)].assign(row=np.arange(len(screened)))
     table["waveform"] = _copied_rows(features) if given else waveform_groups(_waveform_hashes(dataset), len(table))
     table["group"] = _linked_subjects(table)
@@ -112,17 +100,6 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
     )
 
 
-def _features(dataset: Dataset, group: Group) -> pd.DataFrame:
-    frame = pd.concat([dataset.load(part, columns) for part, columns in parts_of(group).items()], axis=1)
-    if frame.columns.has_duplicates:
-        raise InputError(
-            f"{group.function} returns {', '.join(frame.columns[frame.columns.duplicated()])}, which the group "
-            f"{group.name} already has. Give its columns other names."
-        )
-    own = [name for name in frame.columns if name not in group.names and frame[name].notna().any()]
-    return frame[[*group.names, *own]]
-
-
 def _waveform_hashes(dataset: Dataset) -> pd.DataFrame:
     starts = np.cumsum([0, *(len(piece) for piece in dataset.pieces(SCREENING, ["sbp"]))])
     pieces = zip(dataset.pieces(HASHES), starts, strict=False)
@@ -133,7 +110,7 @@ def _copied_rows(features: pd.DataFrame) -> Index:
     """A table has no waveforms, but rows that agree in several fine-grained columns came from the same one."""
     fine = features.loc[:, features.nunique() > len(features) / 4]
     codes = pd.factorize(pd.util.hash_pandas_object(features, index=False))[0]
-    return np.where(fine.notna().sum(axis=1) >= 4, codes, len(codes) + np.arange(len(codes)))
+    return np.where(fine.notna().sum(axis=1) >= MIN_FINE_COLUMNS, codes, len(codes) + np.arange(len(codes)))
 
 
 def _linked_subjects(table: pd.DataFrame) -> Index:

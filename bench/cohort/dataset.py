@@ -8,7 +8,6 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -20,6 +19,9 @@ from bench.features.catalogue import catalogue
 from bench.features.groups import Group
 from bench.features.papers.choices import DEFAULTS, Choices
 from bench.hashing import digest, package_digest, target_digest, version
+from bench.scoring.regime import NoSplitError, Regime
+from bench.settings import Settings
+from bench.settings.objects import build
 
 SCREENING, HASHES, SIGNATURES, GIVEN = "screening", "waveform_hashes", "signatures", "given"
 FUNCTION_MARK = "@"  # between a function and the hash of its code
@@ -27,24 +29,28 @@ CHOICES_MARK = "+"  # between a family and its choices, if they are not the defa
 
 # These choose rows, and the shards already say which rows were chosen.
 _ROW_SETTINGS = ("path", "seed", "max_subjects", "max_segments")
+_LACKS = {"ppg": "no signals", "ecg": "no ECG", "demographics": "no demographics", GIVEN: "no columns of its own"}
 
 
 def extraction_code() -> str:
     """A hash of the code that turns files into features."""
     libraries = [version(name) for name in ("numpy", "scipy", "numba", "PyWavelets")]
-    return digest(package_digest("tables", "data", "signals", "features", "cohort"), libraries)
+    return digest(package_digest("tables", "data", "signals", "features", "cohort", "types"), libraries)
 
 
 @dataclass(frozen=True)
 class Dataset:
     source: Source
+    settings: Settings  # the node that `source` was built from
+    out_dir: Path
     inventory: Inventory
     key: str  # hash of the files' contents, the reader's settings and the rows chosen
     folder: Path
 
     @classmethod
-    def open(cls, source: Source, settings: dict[str, Any], cache_dir: Path) -> "Dataset":
+    def open(cls, settings: Settings, out_dir: Path) -> "Dataset":
         """Find the files and list their shards. No waveform is measured."""
+        source, cache_dir = build(settings), out_dir / "cache"
         files = files_digest(source.files(), cache_dir)
         code = digest(extraction_code(), target_digest(settings["_target_"]))
         stored = cache_dir / "inventories" / f"{digest(files, settings | {'path': None}, code)}.json"
@@ -56,18 +62,34 @@ class Dataset:
         key = digest(files, {k: v for k, v in settings.items() if k not in _ROW_SETTINGS}, fields["shards"])
         fields["shards"] = [Shard(**shard) for shard in fields["shards"]]
         fields |= {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
-        return cls(source, Inventory(**fields), key, cache_dir / "features" / digest(key, code))
+        return cls(source, settings, out_dir, Inventory(**fields), key, cache_dir / "features" / digest(key, code))
 
     @property
     def rows(self) -> int:
         return sum(shard.rows for shard in self.inventory.shards)
 
     @property
+    def is_table(self) -> bool:
+        return GIVEN in self.inventory.provides
+
+    @property
     def base_parts(self) -> tuple[str, ...]:
         """The parts that choosing the cohort needs, whatever the feature group."""
-        if GIVEN in self.inventory.provides:
+        if self.is_table:
             return (SCREENING, GIVEN)
         return (SCREENING, HASHES, "core", *([SIGNATURES] if self.inventory.subject_ids == "unknown" else []))
+
+    def lack(self, group: Group) -> str:
+        """Why it cannot give a group's columns, or an empty text."""
+        if self.is_table and not group.given:
+            return f"{self.source.name} has only its own columns, features=given"
+        missing = [_LACKS[need] for need in sorted(group.needs - set(self.inventory.provides))]
+        return f"{self.source.name} has {' and '.join(missing)}" if missing else ""
+
+    def checked(self, regime: Regime) -> Regime:
+        if reason := regime.obstacle(self.inventory):
+            raise NoSplitError(reason)
+        return regime
 
     def path(self, part: str, shard: int) -> Path:
         return self.folder / (part if part.isidentifier() else digest(part)) / f"{shard:05d}.parquet"
@@ -83,6 +105,17 @@ class Dataset:
     def load(self, part: str, columns: list[str] | None = None) -> pd.DataFrame:
         """One part for every segment read, rejected ones too."""
         return pd.concat(self.pieces(part, columns), ignore_index=True)
+
+    def features(self, group: Group) -> pd.DataFrame:
+        """A group's cached columns, for every segment read."""
+        frame = pd.concat([self.load(part, columns) for part, columns in parts_of(group).items()], axis=1)
+        if frame.columns.has_duplicates:
+            raise InputError(
+                f"{group.function} returns {', '.join(frame.columns[frame.columns.duplicated()])}, which the group "
+                f"{group.name} already has. Give its columns other names."
+            )
+        own = [name for name in frame.columns if name not in group.names and frame[name].notna().any()]
+        return frame[[*group.names, *own]]
 
 
 def parts_of(group: Group) -> dict[str, list[str] | None]:

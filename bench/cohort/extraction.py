@@ -2,7 +2,7 @@
 
 import json
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 
 import numpy as np
@@ -19,7 +19,16 @@ from bench.features.screening import screen
 from bench.signals.waveform_hashes import signatures, waveform_hashes
 
 
-def extract_shard(dataset: Dataset, shard: int, parts: tuple[str, ...]) -> None:
+def extract_missing(dataset: Dataset, parts: Collection[str]) -> None:
+    """In this process. A sweep shares the same shards among its workers beforehand."""
+    for shard in range(len(dataset.inventory.shards)):
+        extract_shard(dataset, shard, parts)
+
+
+def extract_shard(dataset: Dataset, shard: int, wanted: Collection[str]) -> None:
+    """Measure those of the parts that the cache lacks."""
+    if not (parts := dataset.missing(wanted, shard)):
+        return
     pieces: dict[str, list[pd.DataFrame]] = {part: [] for part in parts}
     start = 0
     for batch in dataset.source.read(dataset.inventory.shards[shard]):

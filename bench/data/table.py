@@ -17,6 +17,7 @@ from bench.data.segments import DEMOGRAPHICS, META, SHARD_ROWS, Inventory, Shard
 from bench.errors import InputError
 from bench.tables import names
 from bench.tables.reader import read_table
+from bench.tables.table import Table
 
 # Later stages add columns of these names, so a feature that bears one is renamed.
 RESERVED = {*META, "row", "waveform", "group", "cluster", "rejected"}
@@ -88,6 +89,8 @@ def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Pa
     table.cells = table.cells.drop(columns=list(exclude))
     # In a table of pulse features, T is a period and not a time of day.
     meta, headers = describe(table, labelled=True, ignore=[name for name in table.columns if names.key(name) == "t"])
+    if own_ids := _segment_header(table):
+        headers["segment"] = own_ids
     others = [name for name in table.columns if name not in headers.values()]
     features = {name: table.numbers(name) for name in others if table.is_numeric(name)}
     if not features and not set(DEMOGRAPHICS) & set(headers):
@@ -103,7 +106,7 @@ def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Pa
     if exclude:
         notes.append(f"Left out by dataset.exclude: {some(exclude, 10)}.")
 
-    meta["segment"] = "row " + meta.index.astype("str")
+    meta["segment"] = table.ids(own_ids) if own_ids else "row " + meta.index.astype("str")
     meta["record"] = (meta["subject"] + "/" + meta["record"]).where(meta["record"] != "", meta["subject"])
     own = {f"{name} (given)" if name in RESERVED else name: values for name, values in features.items()}
     frame = pd.concat([meta, pd.DataFrame(own, index=meta.index)], axis=1)
@@ -112,3 +115,11 @@ def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Pa
         raise InputError(f"{path}: the column {headers['subject']!r} is empty. Give every row its subject's id.")
     skipped = Counter(table.dropped) + Counter({"row with no subject": int(unnamed.sum())})
     return Parsed(frame[~unnamed], dict(skipped), notes)
+
+
+def _segment_header(table: Table) -> str | None:
+    """The column `segment`, if it gives every row an id of its own. Folds and predictions can then use it."""
+    for header in table.columns:
+        if names.key(header) in ("segment", "segmentid") and (ids := table.ids(header)).is_unique and (ids != "").all():
+            return header
+    return None

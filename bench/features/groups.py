@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import yaml
-
 from bench.errors import InputError
 from bench.features.catalogue import catalogue, resolve
-from bench.paths import CONF_DIR
+from bench.settings.files import ConfigFiles
+from bench.settings.objects import build
 
 
 @dataclass(frozen=True)
@@ -44,12 +43,4 @@ class Group:
 
 def load_group(name: str) -> Group:
     """The shipped group of that name."""
-    files = {path.stem: path for path in sorted((CONF_DIR / "features").glob("*.yaml"))}
-    if name not in files:
-        raise InputError(f"There is no feature group {name!r}. Choose from: {', '.join(files)}.")
-    try:
-        settings = dict(yaml.safe_load(files[name].read_text(encoding="utf-8")))
-        settings.pop("_target_", None)
-        return Group(settings.pop("name", name), **settings)
-    except (yaml.YAMLError, TypeError, ValueError) as error:
-        raise InputError(f"{files[name]} is not a feature group ({error}). Compare it with ppg.yaml.") from None
+    return build(ConfigFiles().read("features", name))

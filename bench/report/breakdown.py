@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bench.records import Record
-from bench.report.labels import MISSING, PRESSURES, kind, method_label, number, protocol_label, regime_label
+from bench.report.labels import MISSING, PRESSURES, method_label, number, protocol_label, regime_label
 from bench.report.table import ReportTable, TableCell, count, figure
 from bench.types import Array, Mask
 
@@ -29,11 +29,11 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
     rows = []
     for name, group in errors[0].items():
         others = [
-            bar(groups[name]["mae"], kind(record)) if name in groups else MISSING
+            bar(groups[name]["mae"], record.protocol) if name in groups else MISSING
             for (record, _), groups in zip(runs[1:], errors[1:], strict=True)
         ]
         label = TableCell(name, aside="few" if group["subjects"] < FEW_SUBJECTS else "")
-        own = [figure(group["bias"], 1, "+"), bar(group["mae"], kind(first)), bar(group["guess"], "quiet")]
+        own = [figure(group["bias"], 1, "+"), bar(group["mae"], first.protocol), bar(group["guess"], "quiet")]
         rows.append([label, count(int(group["subjects"])), *own, *others])
     own_name, *other_names = (protocol_label(record) for record, _ in runs)
     units = "Records" if first.cohort.subject_ids == "unknown" else "People"

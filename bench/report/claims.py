@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 import yaml
@@ -11,8 +10,8 @@ import yaml
 from bench.errors import InputError
 from bench.paths import CONF_DIR
 from bench.records import Record, Run
-from bench.report.grouping import CohortRuns, group, method
-from bench.report.labels import MISSING, PRESSURES, kind, number, regime_label, score
+from bench.report.grouping import CohortRuns, group, lowest, mean_score, method
+from bench.report.labels import MISSING, PRESSURES, number, regime_label
 from bench.report.table import ReportTable, TableCell
 
 CLAIMS_FILE = CONF_DIR / "claims.yaml"
@@ -51,7 +50,7 @@ def load_claims(path: Path = CLAIMS_FILE) -> list[PublishedClaim]:
     except (yaml.YAMLError, TypeError) as error:
         raise InputError(f"{path} is not a list of claims: {error}. Follow the entries that it came with.") from error
     for claim in claims:
-        if unknown := sorted({*claim.theirs, *claim.honest} - set(Record.__dataclass_fields__)):
+        if unknown := sorted({*claim.theirs, *claim.honest} - {*Record.__dataclass_fields__, "variant"}):
             raise InputError(f"{path}: {claim.paper} picks runs by {unknown[0]}, which runs do not have. Correct it.")
         if claim.metric not in METRICS:
             raise InputError(f"{path}: {claim.paper} has the metric {claim.metric}. Use mae or sd.")
@@ -64,12 +63,12 @@ def reproductions(claims: list[PublishedClaim], cohorts: list[CohortRuns]) -> li
     for claim in claims:
         for cohort in cohorts:
             theirs = _methods(cohort.runs, claim.theirs)
-            honest = _methods([run for run in cohort.runs if kind(run.record) == "honest"], claim.honest)
+            honest = _methods([run for run in cohort.runs if run.record.protocol == "honest"], claim.honest)
             if theirs or honest:
                 # The two sides may differ in a setting of their regimes, and then no method is on both.
                 shared = [key for key in theirs if key in honest]
-                key = _lowest({key: theirs[key] for key in shared} or theirs, claim.metric)
-                honest_key = key if shared else _lowest(honest, claim.metric)
+                key = lowest({key: theirs[key] for key in shared} or theirs, "sbp", claim.metric)
+                honest_key = key if shared else lowest(honest, "sbp", claim.metric)
                 found.append(Reproduction(claim, cohort, theirs.get(key, []), honest.get(honest_key, [])))
     return found
 
@@ -98,12 +97,8 @@ def _methods(runs: list[Run], labels: dict[str, Any]) -> dict[tuple, list[Run]]:
     return group(picked, lambda run: (*method(run.record, but="seed"), run.record.trained_on))
 
 
-def _lowest(methods: dict[tuple, list[Run]], metric: str) -> tuple:
-    return min(methods, key=lambda key: _means(methods[key], metric)[0], default=())
-
-
 def _means(runs: list[Run], metric: str) -> list[float]:
-    return [fmean(score(run.record, target, metric) for run in runs) for target in PRESSURES]
+    return [mean_score(runs, target, metric) for target in PRESSURES]
 
 
 def _row(reproduction: Reproduction) -> list[TableCell | str]:
@@ -128,9 +123,9 @@ def _ours(runs: list[Run], metric: str) -> TableCell:
     if not runs:
         return TableCell("not run", tone="quiet")
     record = runs[0].record
-    detail = [kind(record), regime_label(record)]
+    detail = [record.protocol, regime_label(record)]
     detail += [f"mean of {len(runs)} seeds"] if len(runs) > 1 else []
-    return _pair(_means(runs, metric), kind(record), ", ".join(detail))
+    return _pair(_means(runs, metric), record.protocol, ", ".join(detail))
 
 
 def _guessing(runs: list[Run], metric: str) -> TableCell:
@@ -157,6 +152,6 @@ def _verdict(reproduction: Reproduction) -> TableCell:
         return TableCell("Does not reproduce here", aside=times)
     if any(math.isnan(ratio) for ratio in ratios):
         return TableCell("One target was not scored", aside=times)
-    if kind(reproduction.theirs[0].record) == "leaky":
+    if reproduction.theirs[0].record.protocol == "leaky":
         return TableCell("Reached here, under a leaky split", tone="leaky", aside=times)
     return TableCell("Reached here", aside=times)

@@ -12,8 +12,9 @@ import pandas as pd
 from bench.records import Run
 from bench.report.error_cache import ErrorCache
 from bench.report.grouping import CohortRuns, by_error, group, method
-from bench.report.labels import MEAN_MODEL, kind, method_label, regime_label
+from bench.report.labels import is_guess, method_label, regime_label
 from bench.scoring.comparison import Paired, holm, paired_errors
+from bench.scoring.regime import rung_of
 
 ALPHA = 0.05
 ROUNDING_MMHG = 1e-5  # the mean model and its baseline differ by no more than this
@@ -145,7 +146,7 @@ def added_input_pairs(runs: list[Run]) -> Iterator[tuple[str, Run, Run]]:
 
 def _leakage_pairs(cohort: CohortRuns) -> Iterator[Pair]:
     for run in cohort.runs:
-        if run.record.regime == "intra" and not run.record.peek and (honest := cohort.twin(run)):
+        if rung_of(run.record.regime).sets_effect and not run.record.peek and (honest := cohort.twin(run)):
             yield "leakage", honest, run
 
 
@@ -162,7 +163,7 @@ def _rival_pairs(runs: list[Run]) -> list[Pair]:
 
 
 def _learners(runs: list[Run]) -> list[Run]:
-    return [run for run in runs if run.record.model != MEAN_MODEL]
+    return [run for run in runs if not is_guess(run.record)]
 
 
 def _test_family(pairs: list[Pair], target: str, errors: ErrorCache) -> list[Comparison]:
@@ -189,10 +190,10 @@ def _row(test: Comparison) -> dict[str, Any]:
         "question": test.question,
         "a": method_label(a),
         "a_regime": regime_label(a),
-        "a_protocol": kind(a),
+        "a_protocol": a.protocol,
         "b": method_label(b) if test.b else "baseline",
         "b_regime": regime_label(b),
-        "b_protocol": kind(b),
+        "b_protocol": b.protocol,
         **vars(test.paired),
         "p_holm": test.p_holm,
         "verdict": test.verdict,

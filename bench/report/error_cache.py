@@ -2,13 +2,9 @@
 
 from collections import OrderedDict
 
-import numpy as np
-import pandas as pd
-
 from bench.records import Run
 from bench.report.grouping import CohortRuns
-from bench.scoring.comparison import ClusterErrors
-from bench.scoring.predictions import codes, numbers
+from bench.scoring.comparison import ClusterErrors, SegmentOrder
 
 MAX_ERRORS = 32_000_000  # about 256 MB; beyond it, the run that was used longest ago is read again when needed
 
@@ -20,7 +16,7 @@ class ErrorCache:
         self._capacity = max(4, MAX_ERRORS // max(cohort.summary.kept * len(cohort.targets), 1))
         self._runs: OrderedDict[str, dict[str, ClusterErrors]] = OrderedDict()
         self._baselines: tuple[tuple, dict[str, ClusterErrors]] = (), {}
-        self._rows: _Rows | None = None
+        self._order: SegmentOrder | None = None
 
     def of(self, run: Run, target: str) -> ClusterErrors | None:
         if run.run_id not in self._runs:
@@ -42,23 +38,6 @@ class ErrorCache:
         predictions = run.table("predictions")
         if predictions is None:
             return {}
-        identity = predictions[["segment", "cluster"]]
-        if self._rows is None or not self._rows.identity.equals(identity):
-            self._rows = _Rows(identity)
-        return {target: self._rows.errors(predictions, target, column) for target in run.record.scores}
-
-
-class _Rows:
-    """The order of a table's segments. Finding it is the slow part of `cluster_errors`, and most runs share it."""
-
-    def __init__(self, identity: pd.DataFrame) -> None:
-        self.identity = identity
-        hashes = pd.util.hash_pandas_object(identity["segment"], index=False).to_numpy()
-        self._key, first, self._segment = np.unique(hashes, return_index=True, return_inverse=True)
-        self._cluster = codes(identity["cluster"])[first]
-
-    def errors(self, predictions: pd.DataFrame, target: str, column: str) -> ClusterErrors:
-        error = np.abs(numbers(predictions, f"{target}_{column}") - numbers(predictions, f"{target}_true"))
-        error = np.bincount(self._segment, error) / np.bincount(self._segment)
-        scored = slice(None) if np.isfinite(error).all() else np.isfinite(error)
-        return ClusterErrors(self._key[scored], error[scored], self._cluster[scored])
+        if self._order is None or not self._order.fits(predictions):
+            self._order = SegmentOrder(predictions)
+        return {target: self._order.errors(predictions, target, column) for target in run.record.scores}

@@ -9,12 +9,12 @@ import pandas as pd
 
 from bench.records import Run
 from bench.report.charts import signal_name
+from bench.report.drawing import Chart
 from bench.report.figures import explanation_plots
 from bench.report.grouping import KIND_ORDER, by_error, group, method
 from bench.report.headline import FeaturedMethod
-from bench.report.labels import MEAN_MODEL, MISSING, PRESSURES, kind, method_label, number, regime_label
+from bench.report.labels import MISSING, PRESSURES, is_guess, method_label, number, regime_label
 from bench.report.stability import agreement_between, fold_importance, rank_agreement
-from bench.report.svg import Canvas
 from bench.report.table import ReportTable, TableCell, count, figure
 
 TOP_FEATURES = 10
@@ -24,15 +24,15 @@ MAX_CURVES = 2
 @dataclass(frozen=True)
 class Explanation:
     title: str
-    plots: list[list[Canvas]]  # in rows
+    plots: list[list[Chart]]  # in rows
     tables: list[ReportTable]
 
 
 def explanations(finding: FeaturedMethod) -> list[Explanation]:
     """SHAP for the featured method, or else the best that has it; then the best runs that selected features."""
     featured = method(finding.ladder[0].record)
-    runs = [run for run in by_error(finding.cohort.runs, finding.target) if run.record.model != MEAN_MODEL]
-    runs.sort(key=lambda run: (KIND_ORDER.index(kind(run.record)), method(run.record) != featured))
+    runs = [run for run in by_error(finding.cohort.runs, finding.target) if not is_guess(run.record)]
+    runs.sort(key=lambda run: (KIND_ORDER.index(run.record.protocol), method(run.record) != featured))
     result = [_shap(finding, run, table) for run, table in islice(_having(runs, "importance"), 1)]
     ladders = group((run for run in runs if run.record.selection != "none"), lambda run: method(run.record, but="seed"))
     selecting = [ladder[0] for ladder in ladders.values()]
@@ -89,5 +89,5 @@ def _ranking_table(
             row.append(TableCell(str(places[feature]), places[feature], "leaky") if feature in places else MISSING)
         agreement = agreement_between(importance, leaky[1], target)
         note += f"The leaky order and this one have a rank correlation of {number(agreement)}."
-    heading = f"{title}: top {PRESSURES[target].lower()} features, {kind(run.record)} ({regime_label(run.record)})"
+    heading = f"{title}: top {PRESSURES[target].lower()} features, {run.record.protocol} ({regime_label(run.record)})"
     return ReportTable(heading, columns, rows, note.strip())

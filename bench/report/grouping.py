@@ -1,15 +1,17 @@
 """Which runs belong together: cohorts, rankings within a cohort, and one method's ladder of regimes."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 from typing import TypeVar
 
-from bench.records import REGIME_SETTING, CohortSummary, Record, Run
-from bench.report.labels import HONEST_TWIN, PRESSURES, kind, rung_order, score
+from bench.records import CohortSummary, Record, Run
+from bench.report.labels import CONTROL_FEATURES, PRESSURES, is_guess, score
+from bench.scoring.regime import rung_of, rung_order
+from bench.settings.changes import as_text, of_method
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -47,7 +49,7 @@ class CohortRuns:
         """
         ladders: list[list[Run]] = []
         ordered = sorted(self.runs, key=lambda run: ladder_order(run.record))
-        for runs in group(ordered, lambda run: _method_in_any_regime(run.record)).values():
+        for runs in group(ordered, lambda run: method_in_any_regime(run.record)).values():
             repeated = len({(run.record.regime, run.record.peek, run.record.trained_on) for run in runs}) < len(runs)
             ladders += group(runs, lambda run: run.record.variant).values() if repeated else [runs]
         return ladders
@@ -59,9 +61,9 @@ class CohortRuns:
 
     def twin(self, leaky: Run) -> Run | None:
         """The same method under the honest counterpart of a leaky run's regime."""
-        regime = leaky.record.regime if leaky.record.peek else HONEST_TWIN.get(leaky.record.regime)
+        regime = leaky.record.regime if leaky.record.peek else rung_of(leaky.record.regime).honest_twin
         ladder = self.ladder_of[leaky.run_id]
-        return next((run for run in ladder if run.record.regime == regime and kind(run.record) == "honest"), None)
+        return next((run for run in ladder if run.record.regime == regime and run.record.protocol == "honest"), None)
 
 
 def cohorts(runs: Iterable[Run]) -> list[CohortRuns]:
@@ -91,17 +93,19 @@ def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[I
     return groups
 
 
-def method(record: Record, but: str = "") -> tuple:
-    """Everything that a run chose except its data, its regime and the axis named by `but`."""
-    return tuple((getattr(record, axis), record.versions.get(axis, "")) for axis in METHOD_AXES if axis != but)
+def method(record: Record, but: str = "", nor: str = "") -> tuple:
+    """Everything that a run chose except its data, its regime and the axes named by `but` and `nor`."""
+    return tuple(
+        (getattr(record, axis), record.versions.get(axis, "")) for axis in METHOD_AXES if axis not in (but, nor)
+    )
 
 
-def _method_in_any_regime(record: Record) -> tuple:
-    return *method(record, but="variant"), *re.sub(REGIME_SETTING, "", record.variant).split()
+def method_in_any_regime(record: Record, but: str = "") -> tuple:
+    return *method(record, but, "variant"), as_text(of_method(record.changes))
 
 
 def ladder_order(record: Record) -> tuple:
-    return -KIND_ORDER.index(kind(record)), rung_order(record.regime), not record.peek, record.trained_on
+    return -KIND_ORDER.index(record.protocol), rung_order(record.regime), not record.peek, record.trained_on
 
 
 def by_error(runs: Iterable[Run], target: str) -> list[Run]:
@@ -110,6 +114,36 @@ def by_error(runs: Iterable[Run], target: str) -> list[Run]:
     return sorted(scored, key=lambda run: score(run.record, target))
 
 
+def best(runs: Iterable[Run], target: str) -> Run:
+    """The run that stands for the best method among these.
+
+    Methods that learn from a signal in our sight come first, and they are judged in the plainest regime, by their
+    mean error over seeds. The lowest seed is returned, not the luckiest.
+    """
+    tiers = group(runs, lambda run: _precedence(run.record))
+    methods = group(tiers[min(tiers)], lambda run: (*method(run.record, but="seed"), run.record.trained_on))
+    return min(methods[lowest(methods, target)], key=lambda run: run.record.seed)
+
+
+def lowest(methods: dict[tuple, list[Run]], target: str, metric: str = "mae") -> tuple:
+    """The key of the method whose runs have the lowest mean."""
+    return min(methods, key=lambda key: mean_score(methods[key], target, metric), default=())
+
+
+def mean_score(runs: list[Run], target: str, metric: str = "mae") -> float:
+    return fmean(score(run.record, target, metric) for run in runs)
+
+
+def uses_signal(run: Run) -> bool:
+    """As far as is known: nothing is of a submission."""
+    return not (is_guess(run.record) or run.record.submitted or run.record.features == CONTROL_FEATURES)
+
+
+def _precedence(record: Record) -> tuple:
+    doubts = is_guess(record), record.submitted, record.features == CONTROL_FEATURES
+    return *doubts, KIND_ORDER.index(record.protocol), record.peek, rung_order(record.regime)
+
+
 def _ranking_key(record: Record) -> tuple:
-    position = KIND_ORDER.index(kind(record)), record.peek, rung_order(record.regime)
+    position = KIND_ORDER.index(record.protocol), record.peek, rung_order(record.regime)
     return *position, record.regime, record.trained_on, record.split

@@ -3,25 +3,24 @@
 import math
 from dataclasses import dataclass
 
-from bench.records import Run
+from bench.records import UNSEEN, Run
 from bench.report import charts
 from bench.report.comparisons import BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
-from bench.report.grouping import CohortRuns, by_error
+from bench.report.drawing import COLOURS, MUTED, Chart, ChartSheet
+from bench.report.figures import SIMULATED
+from bench.report.grouping import CohortRuns, best, by_error, uses_signal
 from bench.report.labels import (
     CONTROL_FEATURES,
-    MEAN_MODEL,
     PRESSURES,
     baseline_label,
     interval,
-    kind,
+    is_guess,
     method_label,
     number,
     regime_label,
     rung_label,
-    rung_order,
     score,
 )
-from bench.report.svg import COLOURS, MUTED, Canvas, sheet
 
 MAX_HEADLINERS = 4
 MAX_RUNGS = 10
@@ -56,15 +55,16 @@ class FeaturedMethod:
     def caveat(self) -> str:
         summary = self.cohort.summary
         ids = ID_CAVEATS.get(summary.subject_ids, "") if self.honest else ""
-        return " ".join([*summary.warnings, ids]).strip()
+        unseen = UNSEEN if self.ladder[0].record.submitted else ""
+        return " ".join(text for text in (*summary.warnings, ids, unseen) if text)
 
     @property
     def featured(self) -> list[Run]:
         """The runs whose errors are shown in detail."""
-        calibrated = [run for run in self.ladder if kind(run.record) == "calibrated"]
+        calibrated = [run for run in self.ladder if run.record.protocol == "calibrated"]
         return [run for run in (self.honest, self.leaky, *calibrated[:1]) if run]
 
-    def plots(self) -> list[Canvas]:
+    def plots(self) -> list[Chart]:
         name = method_label(self.ladder[0].record)
         return [
             charts.ladder(f"{PRESSURES[target]} error, {self.cohort.title}", name, self._bars(target))
@@ -79,7 +79,7 @@ class FeaturedMethod:
         for run in (run for place, run in enumerate(self.ladder) if place < MAX_RUNGS or run is main):
             record, name = run.record, rung_label(run.record)
             *scores, baseline = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi", "baseline_mae"))
-            bars.append(charts.Bar(name[0].lower() + name[1:], kind(record), *scores))
+            bars.append(charts.Bar(name[0].lower() + name[1:], record.protocol, *scores))
             if run is main or record.calibrated:
                 bars.append(charts.Bar(baseline_label(record), "guess", baseline))
             elif not math.isclose(baseline, usual, rel_tol=SAME_BASELINE):
@@ -93,12 +93,12 @@ def find(cohort: CohortRuns, comparisons: Comparisons) -> FeaturedMethod | None:
     if target is None:
         return None
     runs = by_error(cohort.runs, target)
-    pairs = [run for run in runs if kind(run.record) == "leaky" and cohort.twin(run)]
-    honest_runs = [run for run in runs if kind(run.record) == "honest"]
-    lead = _best([run for run in pairs if _uses_signal(run)] or honest_runs or runs)
+    pairs = [run for run in runs if run.record.protocol == "leaky" and cohort.twin(run)]
+    honest_runs = [run for run in runs if run.record.protocol == "honest"]
+    lead = best([run for run in pairs if uses_signal(run)] or honest_runs or runs, target)
     ladder = cohort.ladder_of[lead.run_id]
-    leaky = lead if kind(lead.record) == "leaky" else _best_of(ladder, "leaky")
-    honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest")
+    leaky = lead if lead.record.protocol == "leaky" else _best_of(ladder, "leaky", target)
+    honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest", target)
     effect = comparisons.find(honest, leaky, target) if honest and leaky else None
 
     sentences = [_contrast(leaky, honest, target) if leaky and honest else _alone(lead, target)]
@@ -106,9 +106,9 @@ def find(cohort: CohortRuns, comparisons: Comparisons) -> FeaturedMethod | None:
     control = ""
     if honest:
         ranking = next(ranking for ranking in cohort.rankings if any(run is honest for run in ranking))
-        rivals = [run for run in by_error(ranking, target) if _uses_signal(run)]
+        rivals = [run for run in by_error(ranking, target) if uses_signal(run)]
         sentences += [_best_honest(rivals, honest, target, comparisons)] if rivals else []
-        control = _control(cohort, pairs, [run for run in honest_runs if _uses_signal(run)], target)
+        control = _control(cohort, pairs, [run for run in honest_runs if uses_signal(run)], target)
     return FeaturedMethod(cohort, target, ladder, leaky, honest, effect, sentences, control)
 
 
@@ -134,34 +134,23 @@ def headline(findings: list[FeaturedMethod]) -> str:
         return f"{prefix}The model that wins a leaky split is not measurably worse on new people"
     if any(finding.leaky and finding.honest for finding in findings):
         return f"{prefix}The same model, scored with and without leakage"
-    if all(kind(run.record) == "leaky" for finding in findings for run in finding.cohort.runs):
+    if all(run.record.protocol == "leaky" for finding in findings for run in finding.cohort.runs):
         return f"{prefix}These scores are leaky: none shows how a model does on new people"
     return f"{prefix}Leakage is not measured here: no model ran under both a leaky and an honest split"
 
 
-def main_chart(findings: list[FeaturedMethod]) -> str:
-    """The headline and its charts as one SVG file."""
+def main_chart(findings: list[FeaturedMethod]) -> ChartSheet:
+    """The opening charts on one sheet."""
     lines = [("Mean absolute error in mmHg; shorter is better. Whiskers are 95% intervals.", MUTED)]
     if any(finding.cohort.summary.simulated for finding in findings):
-        lines.append(("SIMULATED DATA: this says nothing about real people.", COLOURS["simulated"]))
+        lines.append((SIMULATED, COLOURS["simulated"]))
     lines += [(f"{finding.cohort.title}: {finding.caveat}", MUTED) for finding in findings if finding.caveat]
-    return sheet("The same model: leaky, honest and guessing", lines, [finding.plots() for finding in findings])
+    return ChartSheet("The same model: leaky, honest and guessing", lines, [finding.plots() for finding in findings])
 
 
-def _uses_signal(run: Run) -> bool:
-    return run.record.model != MEAN_MODEL and run.record.features != CONTROL_FEATURES
-
-
-def _best(runs: list[Run]) -> Run:
-    """The first of the runs that use a signal, in the plainest regime. The lowest seed is used, not the luckiest."""
-    return min(
-        runs, key=lambda run: (not _uses_signal(run), run.record.peek, rung_order(run.record.regime), run.record.seed)
-    )
-
-
-def _best_of(ladder: list[Run], protocol: str) -> Run | None:
-    runs = [run for run in ladder if kind(run.record) == protocol]
-    return _best(runs) if runs else None
+def _best_of(ladder: list[Run], protocol: str, target: str) -> Run | None:
+    runs = [run for run in ladder if run.record.protocol == protocol]
+    return best(runs, target) if runs else None
 
 
 def _error(run: Run, target: str, name: str = "mae") -> str:
@@ -185,9 +174,9 @@ def _alone(run: Run, target: str) -> str:
         "honest": "Sweep it with regime=intra,inter to measure what leakage would hide.",
     }
     return (
-        f"Under {regime_label(record)} ({kind(record)}), {method_label(record)} misses {PRESSURES[target].lower()} "
+        f"Under {regime_label(record)} ({record.protocol}), {method_label(record)} misses {PRESSURES[target].lower()} "
         f"pressure by {_error(run, target)} mmHg on average. {baseline_label(record)} misses by "
-        f"{_error(run, target, 'baseline_mae')}. {advice[kind(record)]}"
+        f"{_error(run, target, 'baseline_mae')}. {advice[record.protocol]}"
     )
 
 
@@ -207,27 +196,27 @@ def _effect(effect: Comparison) -> str:
 
 
 def _best_honest(rivals: list[Run], honest: Run, target: str, comparisons: Comparisons) -> str:
-    best = rivals[0]
-    verdict = AGAINST_GUESSING[comparisons.verdict(best, None, target)]
+    winner = best(rivals, target)
+    verdict = AGAINST_GUESSING[comparisons.verdict(winner, None, target)]
     if len(rivals) == 1:
-        return f"The honest score of {method_label(best.record)} is {_error(best, target)}, {verdict}."
-    who = "this same model" if best is honest else method_label(best.record)
-    return f"The best of {len(rivals)} honest scores is {_error(best, target)}, by {who}, {verdict}."
+        return f"The honest score of {method_label(winner.record)} is {_error(winner, target)}, {verdict}."
+    who = "this same model" if winner is honest else method_label(winner.record)
+    return f"The best of {len(rivals)} honest scores is {_error(winner, target)}, by {who}, {verdict}."
 
 
 def _control(cohort: CohortRuns, pairs: list[Run], honest_runs: list[Run], target: str) -> str:
     """What a model that never sees a pulse scores, set beside the best of all honest runs."""
-    controls = [run for run in pairs if run.record.features == CONTROL_FEATURES and run.record.model != MEAN_MODEL]
-    if not controls or not honest_runs or not (honest := cohort.twin(leaky := _best(controls))):
+    controls = [run for run in pairs if run.record.features == CONTROL_FEATURES and not is_guess(run.record)]
+    if not controls or not honest_runs or not (honest := cohort.twin(leaky := best(controls, target))):
         return ""
-    best = honest_runs[0]
+    rival = honest_runs[0]
     leaked = (
         f"With no pulse at all, {leaky.record.model} on demographics alone scores {_error(leaky, target)} mmHg "
         "under the leaky split"
     )
-    if score(leaky.record, target) < score(best.record, target, "mae_lo"):
+    if score(leaky.record, target) < score(rival.record, target, "mae_lo"):
         return (
-            f"{leaked}, better than any honest model (the best is {_error(best, target)}). A few facts are enough to "
+            f"{leaked}, better than any honest model (the best is {_error(rival, target)}). A few facts are enough to "
             f"recognise a person and recall their pressure. On new people it scores {_error(honest, target)}."
         )
-    return f"{leaked} and {_error(honest, target)} on new people. The best honest model scores {_error(best, target)}."
+    return f"{leaked} and {_error(honest, target)} on new people. The best honest model scores {_error(rival, target)}."

@@ -5,10 +5,10 @@ from collections import Counter
 from bench.records import Run
 from bench.report import charts
 from bench.report.comparisons import BETTER, WORSE, Comparison, Comparisons, added_input_pairs
+from bench.report.drawing import Chart
 from bench.report.grouping import CohortRuns, group
-from bench.report.labels import PRESSURES, kind, mark, method_label, number, regime_label, settings_label
+from bench.report.labels import PRESSURES, mark, method_label, number, regime_label, settings_label
 from bench.report.rankings import difference_cell, verdict_cell
-from bench.report.svg import Canvas
 from bench.report.table import ReportTable, TableCell
 
 MAX_MODELS = 8
@@ -32,7 +32,7 @@ def inputs_table(cohort: CohortRuns, comparisons: Comparisons) -> ReportTable:
     )
 
 
-def inputs_summary(cohort: CohortRuns, comparisons: Comparisons) -> list[tuple[Canvas, str]]:
+def inputs_summary(cohort: CohortRuns, comparisons: Comparisons) -> list[tuple[Chart, str]]:
     """A plot and a sentence for each input and target, from the honest ranking with the most such comparisons."""
     pairs = max((list(added_input_pairs(ranking)) for ranking in _honest_rankings(cohort)), key=len, default=[])
     tests = [
@@ -52,7 +52,7 @@ def inputs_summary(cohort: CohortRuns, comparisons: Comparisons) -> list[tuple[C
 
 
 def _honest_rankings(cohort: CohortRuns) -> list[list[Run]]:
-    return [ranking for ranking in cohort.rankings if kind(ranking[0].record) == "honest"]
+    return [ranking for ranking in cohort.rankings if ranking[0].record.protocol == "honest"]
 
 
 def _bar(test: Comparison) -> charts.Bar:

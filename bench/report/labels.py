@@ -2,59 +2,16 @@
 
 import math
 import re
-from dataclasses import dataclass
-from typing import Literal
 
 from bench.records import Record
-
-Kind = Literal["leaky", "calibrated", "honest"]
+from bench.scoring.regime import rung_of
 
 PRESSURES = {"sbp": "Systolic", "dbp": "Diastolic"}
-MEAN_MODEL = "mean"
 CONTROL_FEATURES = "demo"
 MISSING = "–"
 
 
-@dataclass(frozen=True)
-class Rung:
-    """A regime in plain words."""
-
-    name: str
-    meaning: str
-
-
-LADDER = {
-    "intra": Rung("Segments shuffled", "Segments are shuffled into folds, so test people are in training too."),
-    "holdout_segments": Rung(
-        "Segments held out", "One random share of segments is tested; their people are in training."
-    ),
-    "official_calbased": Rung("Official calibration-based", "PulseDB's test segments from people who are in training."),
-    "record": Rung("Records shuffled", "A record stays whole, but a person's other records may be in training."),
-    "calibrated": Rung(
-        "From each person's first readings",
-        "Trained on other people, corrected by each person's first readings and scored on later ones.",
-    ),
-    "inter": Rung("New people", "Folds share no person. Without ids, they are blocks of records with a gap between."),
-    "holdout": Rung("People held out", "One share of people is tested, and none of them is in training."),
-    "official_calfree": Rung("Official calibration-free", "PulseDB's test people, none of whom is in training."),
-    "official_aami": Rung("Official AAMI set", "PulseDB's test people with a wide spread of pressures."),
-    "external": Rung("Trained elsewhere", "Trained on one dataset and tested on another."),
-}
-"""From the regime that shares most between training and test to the one that shares least."""
-
-HONEST_TWIN = {"intra": "inter", "holdout_segments": "holdout", "official_calbased": "official_calfree"}
-
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def kind(record: Record) -> Kind:
-    if record.leaky or record.peek:
-        return "leaky"
-    return "calibrated" if record.calibrated else "honest"
-
-
-def rung_order(regime: str) -> int:
-    return list(LADDER).index(regime) if regime in LADDER else len(LADDER)
 
 
 def regime_label(record: Record) -> str:
@@ -65,15 +22,22 @@ def regime_label(record: Record) -> str:
 
 def protocol_label(record: Record) -> str:
     """The regime with its verdict in front, such as `Leaky: intra`."""
-    return "Calibrated" if kind(record) == "calibrated" else f"{kind(record).capitalize()}: {regime_label(record)}"
+    return (
+        "Calibrated" if record.protocol == "calibrated" else f"{record.protocol.capitalize()}: {regime_label(record)}"
+    )
 
 
 def rung_label(record: Record) -> str:
     """The regime in plain words."""
-    name = LADDER[record.regime].name if record.regime in LADDER else record.regime
+    name = rung_of(record.regime).label
     if record.trained_on:
         name = f"Trained on {record.trained_on}"
     return name + (", with a peek" if record.peek else "")
+
+
+def is_guess(record: Record) -> bool:
+    """Whether it is bpbench's own `mean` model."""
+    return record.model == "mean" and not record.submitted
 
 
 def baseline_label(record: Record) -> str:
@@ -90,13 +54,15 @@ def settings_label(record: Record) -> str:
 
 def method_label(record: Record) -> str:
     settings = settings_label(record)
-    return f"{record.model} on {record.features}" + (f" ({settings})" if settings else "")
+    name = f"{record.model}, submitted" if record.submitted else f"{record.model} on {record.features}"
+    return name + (f" ({settings})" if settings else "")
 
 
 def mark(record: Record) -> str:
     """What a plot or table must still say when it is cropped out of its page."""
     simulated = "SIMULATED, " if record.cohort.simulated else ""
-    return f"{simulated}{kind(record).upper()} ({regime_label(record)}), {record.dataset}"
+    submitted = "SUBMITTED, " if record.submitted else ""
+    return f"{simulated}{submitted}{record.protocol.upper()} ({regime_label(record)}), {record.dataset}"
 
 
 def score(record: Record, target: str, name: str = "mae") -> float:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bench.records import Run
 from bench.report.grouping import by_error, cohorts
-from bench.report.labels import PRESSURES, kind, score
+from bench.report.labels import PRESSURES, score
 
 FIRST_COLUMNS = (
     *("dataset", "features", "model", "regime", "target"),
@@ -17,7 +17,7 @@ FIRST_COLUMNS = (
 LAST_COLUMNS = (
     *("selection", "tuning", "peek", "seed", "trained_on", "variant"),
     *("protocol", "leaky", "simulated", "fingerprint", "split"),
-    *("subject_overlap", "record_overlap", "waveform_overlap", "memory_mae", "rank"),
+    *("subject_overlap", "record_overlap", "waveform_overlap", "memory_mae", "rank", "source"),
 )
 
 
@@ -51,7 +51,9 @@ def ranked(ranking: list[Run], target: str) -> Iterator[tuple[int | None, Run]]:
 
 def _row(run: Run, target: str) -> dict[str, Any]:
     record = run.record
-    labels = {name: value for name, value in vars(record).items() if name in FIRST_COLUMNS + LAST_COLUMNS}
+    labels = {
+        name: value for name, value in (vars(record) | record.names).items() if name in FIRST_COLUMNS + LAST_COLUMNS
+    }
     overlaps = {name: value for name, value in record.evidence.items() if name in LAST_COLUMNS}
     return {
         **record.scores[target],
@@ -59,8 +61,8 @@ def _row(run: Run, target: str) -> dict[str, Any]:
         **overlaps,
         "target": target,
         "run_id": run.run_id,
-        "protocol": kind(record),
-        "leaky": kind(record) == "leaky",
+        "protocol": record.protocol,
+        "leaky": record.leaky,
         "simulated": record.cohort.simulated,
         "fingerprint": record.cohort.fingerprint,
         "memory_mae": record.evidence.get(f"{target}_memory_mae"),

@@ -13,14 +13,15 @@ from bench.report import labels, provenance, rankings
 from bench.report.breakdown import breakdown
 from bench.report.claims import Reproduction, claims_table, departures
 from bench.report.comparisons import Comparisons
+from bench.report.drawing import Chart
 from bench.report.explanations import Explanation, explanations
 from bench.report.figures import agreement_plots
 from bench.report.grouping import KIND_ORDER, CohortRuns
 from bench.report.headline import FeaturedMethod, headline, headliners
 from bench.report.inputs import inputs_summary, inputs_table
 from bench.report.rankings import RankingTable
-from bench.report.svg import Canvas
 from bench.report.table import ReportTable
+from bench.scoring.regime import LADDER
 
 TEMPLATES = Path(__file__).parent / "templates"
 # The exported tables and leaderboard.csv are whole. These bounds keep the page light, and it says what it leaves out.
@@ -38,8 +39,8 @@ class Chapter:
     open: bool
     ladders: dict[str, ReportTable]
     inputs: ReportTable
-    inputs_summary: list[tuple[Canvas, str]]
-    agreement: list[list[Canvas]]
+    inputs_summary: list[tuple[Chart, str]]
+    agreement: list[list[Chart]]
     breakdowns: list[ReportTable]
     explanations: list[Explanation]
     flow: ReportTable
@@ -49,20 +50,26 @@ class Chapter:
     audit_tables: list[ReportTable]
     audits: list[tuple[str, ReportTable]]
 
+    @property
+    def charts(self) -> list[Chart]:
+        rows = [self.finding.plots(), [chart for chart, _ in self.inputs_summary], *self.agreement]
+        rows += [row for explanation in self.explanations for row in explanation.plots]
+        return [chart for row in rows for chart in row]
+
+
+def chapters_of(findings: list[FeaturedMethod], comparisons: Comparisons) -> list[Chapter]:
+    leading = headliners(findings)
+    others = [finding for finding in findings if all(finding is not lead for lead in leading)]
+    shown = [*leading, *others][:MAX_COHORTS]
+    return [_chapter(finding, comparisons, place < len(leading)) for place, finding in enumerate(shown)]
+
 
 def render(
     cohorts: list[CohortRuns],
-    findings: list[FeaturedMethod],
-    comparisons: Comparisons,
+    chapters: list[Chapter],
     boards: list[RankingTable],
     reproductions: list[Reproduction],
 ) -> str:
-    leading = headliners(findings)
-    others = [finding for finding in findings if all(finding is not lead for lead in leading)]
-    chapters = [
-        _chapter(finding, comparisons, place < len(leading))
-        for place, finding in enumerate([*leading, *others][:MAX_COHORTS])
-    ]
     regimes = {run.record.regime for cohort in cohorts for run in cohort.runs}
     script = (TEMPLATES / "report.js").read_text(encoding="utf-8")
     shown = _bounded(boards)
@@ -74,17 +81,18 @@ def render(
         lstrip_blocks=True,
     )
     return environment.get_template("report.html").render(
-        headline=headline(leading),
+        headline=headline([chapter.finding for chapter in chapters if chapter.open]),
         chapters=chapters,
         cohorts=cohorts,
-        runs=Counter(labels.kind(run.record) for cohort in cohorts for run in cohort.runs),
+        runs=Counter(run.record.protocol for cohort in cohorts for run in cohort.runs),
         boards=shown,
         boards_left_out=len(boards) - len(shown),
         kinds=[kind for kind in KIND_ORDER if any(board.kind == kind for board in shown)],
         targets={name: label for name, label in labels.PRESSURES.items() if any(b.target == name for b in shown)},
         claims=claims_table(reproductions).head(MAX_ROWS, "tables/claims.md"),
         departures=departures(reproductions),
-        rungs={regime: rung for regime, rung in labels.LADDER.items() if regime in regimes},
+        submitted=any(run.record.submitted for cohort in cohorts for run in cohort.runs),
+        rungs={regime: rung for regime, rung in LADDER.items() if regime in regimes},
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -95,7 +103,7 @@ def _chapter(finding: FeaturedMethod, comparisons: Comparisons, is_open: bool) -
     featured = [(run.record, table) for run in finding.featured if (table := run.table("predictions")) is not None]
     predictions = [table for _, table in featured]
     # A calibrated run has a baseline of its own, so it shares no breakdown with the others.
-    comparable = [pair for pair in featured if labels.kind(pair[0]) != "calibrated"] or featured
+    comparable = [pair for pair in featured if pair[0].protocol != "calibrated"] or featured
     targets = [target for target in cohort.targets if featured and all(target in r.scores for r, _ in featured)]
     ladders = {target: rankings.ladder_table(cohort, target, comparisons) for target in cohort.targets}
     return Chapter(
@@ -105,8 +113,9 @@ def _chapter(finding: FeaturedMethod, comparisons: Comparisons, is_open: bool) -
         inputs=inputs_table(cohort, comparisons).head(MAX_ROWS, "tables/inputs.md"),
         inputs_summary=inputs_summary(cohort, comparisons),
         agreement=[
-            [plot for target in targets for plot in agreement_plots(record, table, target, predictions)]
-            for record, table in featured
+            list(same_kind)
+            for target in targets
+            for same_kind in zip(*(agreement_plots(*pair, target, predictions) for pair in featured), strict=True)
         ],
         breakdowns=[breakdown(cohort.title, target, comparable) for target in targets],
         explanations=explanations(finding),

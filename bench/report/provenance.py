@@ -13,7 +13,6 @@ from bench.report.grouping import CohortRuns
 from bench.report.labels import (
     MISSING,
     PRESSURES,
-    kind,
     mark,
     method_label,
     number,
@@ -86,7 +85,7 @@ def evidence_table(cohort: CohortRuns) -> ReportTable:
         shares = [record.evidence.get(f"{name}_overlap", math.nan) for name in ("subject", "record", "waveform")]
         memory = [record.evidence.get(f"{target}_memory_mae", math.nan) for target in PRESSURES]
         guess = [score(record, target, "baseline_mae") for target in PRESSURES]
-        row: list[TableCell | str] = [regime_label(record), TableCell(kind(record), tone=kind(record))]
+        row: list[TableCell | str] = [regime_label(record), TableCell(record.protocol, tone=record.protocol)]
         overlaps = [TableCell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
         if record.cohort.subject_ids == "unknown":  # a shared record proves a shared subject, but not the reverse
             overlaps[0] = (

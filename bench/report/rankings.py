@@ -7,12 +7,11 @@ from bench.records import Record, Run
 from bench.report.comparisons import BEST, BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
 from bench.report.grouping import CohortRuns, group, ladder_order
 from bench.report.labels import (
-    MEAN_MODEL,
     MISSING,
     PRESSURES,
     baseline_label,
     interval,
-    kind,
+    is_guess,
     method_label,
     number,
     protocol_label,
@@ -45,14 +44,16 @@ def boards(cohort: CohortRuns, comparisons: Comparisons) -> list[RankingTable]:
         folds = f", folds {record.split[:8]}" if regimes[regime_label(record)] > 1 else ""
         for target in cohort.targets:
             if places := list(ranked(ranking, target)):
-                title = f"{cohort.title}: {PRESSURES[target].lower()}, {kind(record)} ({regime_label(record)}{folds})"
-                result.append(RankingTable(_board(title, places, target, comparisons), cohort, kind(record), target))
+                title = (
+                    f"{cohort.title}: {PRESSURES[target].lower()}, {record.protocol} ({regime_label(record)}{folds})"
+                )
+                result.append(RankingTable(_board(title, places, target, comparisons), cohort, record.protocol, target))
     return result
 
 
 def ladder_table(cohort: CohortRuns, target: str, comparisons: Comparisons) -> ReportTable:
     """A row per method that ran under several regimes, and a column per regime, with the leakage effect."""
-    ladders = [ladder for ladder in cohort.ladders if len(ladder) > 1 and ladder[0].record.model != MEAN_MODEL]
+    ladders = [ladder for ladder in cohort.ladders if len(ladder) > 1 and not is_guess(ladder[0].record)]
     in_order = sorted((run.record for ladder in ladders for run in ladder), key=ladder_order)
     rungs = list(group(in_order, protocol_label))[:MAX_RUNGS]
     effects = [_leakage(cohort, ladder, target, comparisons) for ladder in ladders]
@@ -77,8 +78,9 @@ def ladder_table(cohort: CohortRuns, target: str, comparisons: Comparisons) -> R
 def _board(title: str, places: list[tuple[int | None, Run]], target: str, comparisons: Comparisons) -> ReportTable:
     best = places[0][1]
     calibrated = best.record.calibrated
-    protocol = f"{kind(best.record)}, simulated" if best.record.cohort.simulated else kind(best.record)
-    tone = "simulated" if best.record.cohort.simulated and kind(best.record) != "leaky" else kind(best.record)
+    protocol = f"{best.record.protocol}, simulated" if best.record.cohort.simulated else best.record.protocol
+    tone = "simulated" if best.record.cohort.simulated and best.record.protocol != "leaky" else best.record.protocol
+    draws = best.record.scores[target].get("repeats")
     rows = []
     for rank, run in places:
         record, scores = run.record, run.record.scores[target]
@@ -96,6 +98,7 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
                 figure(score(record, target, "sd"), 1),
                 figure(score(record, target, "change_r" if calibrated else "r")),
                 *(str(scores.get(standard, MISSING)) for standard in ("bhs", "aami")),
+                *([_across_draws(record, target)] if draws else []),
             ]
         )
     columns = ["Rank", "Method", "MAE", "Protocol", "MASE", "Against baseline", "Against best", "Mean error", "SD"]
@@ -105,7 +108,16 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
         f"{score(best.record, target, 'n_subjects'):,.0f} {units}. {baseline_label(best.record)}, the baseline, "
         f"scores {number(score(best.record, target, 'baseline_mae'))} mmHg."
     )
-    return ReportTable(title, [*columns, "Change r" if calibrated else "r", "BHS", "AAMI"], rows, note)
+    columns += ["Change r" if calibrated else "r", "BHS", "AAMI"]
+    if draws:
+        columns.append(f"MAE in {draws} draws")
+        note += f" Scores are pooled over {draws} draws of the folds; the last column gives the lowest and highest MAE."
+    return ReportTable(title, columns, rows, note)
+
+
+def _across_draws(record: Record, target: str) -> TableCell:
+    low, high = (score(record, target, f"mae_repeat_{end}") for end in ("min", "max"))
+    return TableCell(interval(low, high), high - low)
 
 
 def _leakage(cohort: CohortRuns, ladder: list[Run], target: str, comparisons: Comparisons) -> Comparison | None:
@@ -139,7 +151,7 @@ def difference_cell(test: Comparison | None) -> TableCell:
 
 def _error(record: Record, target: str) -> TableCell:
     own_baseline = f"baseline {number(score(record, target, 'baseline_mae'))}" if record.calibrated else ""
-    return figure(score(record, target), tone=kind(record), aside=own_baseline)
+    return figure(score(record, target), tone=record.protocol, aside=own_baseline)
 
 
 def _guess(record: Record, target: str) -> TableCell:

@@ -11,6 +11,8 @@ from bench.scoring.bootstrap import Bootstrap
 from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides, totals
 from bench.types import Array, Index
 
+_IDENTITY = ["subject", "record", "segment", "cluster"]
+
 
 @dataclass(frozen=True)
 class Paired:
@@ -47,21 +49,40 @@ def cluster_errors(predictions: pd.DataFrame, target: str) -> ClusterErrors:
     """The part of a comparison that depends on one table alone. Keep it to compare that table many times.
 
     Segments are matched by subject, record and segment; with no `segment`, by reference value and then row order.
-    A segment that was tested several times counts once, with its mean error.
     """
     reference = f"{target}_true"
     if missing := [name for name in ("subject", reference, f"{target}_pred") if name not in predictions]:
         raise InputError(f"a paired comparison needs the column {missing[0]} in both tables. Add it.")
-    error = np.abs(numbers(predictions, f"{target}_pred") - numbers(predictions, reference))
-    rows = sides(predictions)[1] & np.isfinite(error)
-    identity = predictions.filter(["subject", "record", "segment"])[rows].astype("str")
-    if "segment" not in identity:
-        identity["reference"] = numbers(predictions, reference)[rows]
-        identity["repeat"] = identity.groupby(list(identity.columns), dropna=False).cumcount()
-    hashes = pd.util.hash_pandas_object(identity, index=False).to_numpy()
-    key, first, segment = np.unique(hashes, return_index=True, return_inverse=True)
-    cluster = codes(predictions[cluster_column(predictions)])[rows]
-    return ClusterErrors(key, totals(segment, error[rows]) / np.bincount(segment), cluster[first])
+    scored = predictions[sides(predictions)[1] & np.isfinite(_absolute_errors(predictions, target, "pred"))]
+    if "segment" not in scored:
+        owners = scored.filter(["subject", "record"]).astype("str").assign(reference=numbers(scored, reference))
+        occurrence = owners.groupby(list(owners.columns), dropna=False).cumcount()
+        scored = scored.assign(segment=owners.reference.astype("str") + "/" + occurrence.astype("str"))
+    return SegmentOrder(scored).errors(scored, target)
+
+
+class SegmentOrder:
+    """The segments of a table of test rows. Sorting them is the slow part of a comparison, and many runs share it."""
+
+    def __init__(self, predictions: pd.DataFrame) -> None:
+        self._identity = predictions.filter(_IDENTITY)
+        names = self._identity.drop(columns="cluster", errors="ignore").astype("str")
+        hashes = pd.util.hash_pandas_object(names, index=False).to_numpy()
+        self._key, first, self._segment = np.unique(hashes, return_index=True, return_inverse=True)
+        self._cluster = codes(predictions[cluster_column(predictions)])[first]
+
+    def fits(self, predictions: pd.DataFrame) -> bool:
+        return self._identity.equals(predictions.filter(_IDENTITY))
+
+    def errors(self, predictions: pd.DataFrame, target: str, estimate: str = "pred") -> ClusterErrors:
+        """Those of `pred` or of `baseline`. A segment that was tested several times counts once, by its mean error."""
+        error = totals(self._segment, _absolute_errors(predictions, target, estimate)) / np.bincount(self._segment)
+        scored = slice(None) if np.isfinite(error).all() else np.isfinite(error)  # a slice shares its memory
+        return ClusterErrors(self._key[scored], error[scored], self._cluster[scored])
+
+
+def _absolute_errors(predictions: pd.DataFrame, target: str, estimate: str) -> Array:
+    return np.abs(numbers(predictions, f"{target}_{estimate}") - numbers(predictions, f"{target}_true"))
 
 
 def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paired:

@@ -27,7 +27,7 @@ def score(
     unit = cluster_column(predictions)
     subjects = codes(predictions["subject"]) if "subject" in predictions else np.full(len(predictions), -1)
     clusters = codes(predictions["cluster"]) if unit == "cluster" else subjects
-    male = _male(predictions)
+    male, (segments, draws) = _male(predictions), _segments_and_draws(predictions, subjects)
 
     scores = []
     for target in targets:
@@ -41,15 +41,23 @@ def score(
             "target": target,
             **_against_baseline(true, predicted, guess, compact(clusters[rows]), seed),
             **_agreement(true, predicted),
-            "n_segments": len(true),
+            "n_segments": len(np.unique(segments[rows])),
             "n_subjects": int(np.count_nonzero(np.bincount(subject + 1)[1:])),
             "n_unscored": int(test.sum()) - len(true),
             "change_r": correlation(predicted - guess, true - guess) if f"{target}_baseline" in predictions else np.nan,
         }
-        scores.append(row | _standards(row, true, predicted, compact(subject), male[rows], subject_ids, reference))
+        in_draw = compact((subject + 1) * (draws.max() + 1) + draws[rows])
+        scores.append(row | _standards(row, true, predicted, in_draw, male[rows], subject_ids, reference))
     if not scores:
         raise InputError("no test row has both a reference and a prediction. Check the split and pressure columns.")
     return pd.DataFrame(scores)
+
+
+def spread_over_repeats(predictions: pd.DataFrame, target: str) -> dict[str, float]:
+    """How the MAE varies from one draw of the folds to the next, in mmHg."""
+    errors = (predictions[f"{target}_pred"] - predictions[f"{target}_true"]).abs().groupby(predictions["repeat"]).mean()
+    spread = {"sd": errors.std(), "min": errors.min(), "max": errors.max()}
+    return {"repeats": len(errors)} | {f"mae_repeat_{name}": float(value) for name, value in spread.items()}
 
 
 def correlation(x: Array, y: Array) -> float:
@@ -58,6 +66,16 @@ def correlation(x: Array, y: Array) -> float:
     if not min(x.std(), y.std()) > standards.ROUNDING:
         return np.nan
     return float(np.clip((x * y).mean() / (x.std() * y.std()), -1, 1))
+
+
+def _segments_and_draws(predictions: pd.DataFrame, subjects: Index) -> tuple[Index, Index]:
+    """A code for each row's segment, and for its draw of the folds. Testing a segment again adds no reading."""
+    if {"repeat", "segment"} <= set(predictions.columns):
+        segments = codes(predictions["segment"])
+        named_once = segments.min() >= 0 and pd.Series(subjects).groupby(segments).nunique().max() == 1
+        if named_once and pd.Series(codes(predictions["repeat"])).groupby(segments).nunique().max() > 1:
+            return segments, codes(predictions["repeat"]) + 1
+    return np.arange(len(predictions)), np.zeros(len(predictions), np.int64)
 
 
 def _male(predictions: pd.DataFrame) -> Array:
@@ -104,7 +122,7 @@ def _standards(
     error, sizes = predicted - true, np.bincount(subject)
     within, subject_sd = standards.percent_within(error), _sd(totals(subject, error) / sizes)
     verdicts = dict.fromkeys(("aami", "aami_criterion_2", "aami_cohort"), standards.NOT_ASSESSABLE)
-    if subject_ids != "unknown" and standards.aami_assessable(row["n_subjects"], len(true)):
+    if subject_ids != "unknown" and standards.aami_assessable(row["n_subjects"], row["n_segments"]):
         verdicts["aami"] = standards.aami_criterion_1(row["me"], row["sd"])
         verdicts["aami_criterion_2"] = standards.aami_criterion_2(row["me"], subject_sd)
         verdicts["aami_cohort"] = standards.aami_cohort(row["target"], true, totals(subject, male) / sizes)

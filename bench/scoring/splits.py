@@ -1,69 +1,15 @@
-"""The regimes: small objects that turn a cohort table into folds. None of them looks at a label.
-
-The table has a row per segment with `segment`, `record`, `position`, `official` and `group` (subjects joined by any
-waveform that they share). In the diagrams a letter is a subject, and capitals are the test rows of one fold.
-"""
+"""The regimes that draw their own folds. In the diagrams a letter is a subject, and capitals are tested."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from bench.errors import InputError
-from bench.types import Index, Mask, Split
-
-
-class NoSplitError(InputError):
-    """The cohort cannot be split in this way."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Regime:
-    name: str
-    folds: int = 5
-    test_share: float | None = None  # when set, one hold-out of this share replaces the folds
-    inner_folds: int = 3
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for key in ("folds", "inner_folds"):
-            _require_count(key, getattr(self, key), least=2)
-        if self.test_share is not None and not (isinstance(self.test_share, float) and 0 < self.test_share < 1):
-            raise InputError(f"regime.test_share is {self.test_share!r}. Give a share between 0 and 1, such as 0.2.")
-
-    @property
-    def leaky(self) -> bool:
-        return False
-
-    def splits(self, table: pd.DataFrame) -> list[Split]:
-        raise NotImplementedError
-
-    def inner(self, training: pd.DataFrame) -> list[Split]:
-        """Validation splits of one training fold, grouped as the outer folds are."""
-        try:
-            return self._inner_regime().splits(training)
-        except NoSplitError:
-            # Too few subjects to group: neighbouring rows at least stay together, and no test row is involved.
-            first_half = np.arange(len(training)) < len(training) // 2
-            return _from_masks([first_half, ~first_half])
-
-    def _inner_regime(self) -> "Regime":
-        share = self.test_share and min(self.test_share / (1 - self.test_share), 0.5)
-        return replace(self, folds=self.inner_folds, test_share=share)
-
-    def _test_masks(self, rank: Index, what: str) -> list[Mask]:
-        """Cut units, ranked 0..n-1, into consecutive test sets."""
-        units = int(rank.max()) + 1
-        if units < 2:
-            raise NoSplitError(f"it needs at least two {what}, and there is one")
-        if self.test_share is not None:
-            return [rank >= units - np.clip(round(units * self.test_share), 1, units - 1)]
-        folds = min(self.folds, units)
-        return [rank * folds // units == fold for fold in range(folds)]
-
-    def _shuffled_rank(self, units: pd.Series) -> Index:
-        codes, names = pd.factorize(units, sort=True)
-        return np.random.default_rng(self.seed).permutation(len(names))[codes]
+from bench.data.segments import Inventory
+from bench.scoring.calibration import calibrate, calibration_rows
+from bench.scoring.regime import Fold, NoSplitError, Regime, from_masks, require_count
+from bench.types import Array, Index, Mask, Split
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,9 +23,9 @@ class Shuffled(Regime):
         return True
 
     def splits(self, table: pd.DataFrame) -> list[Split]:
-        if self.unit == "record" and not _ids_unknown(table) and table.record.nunique() == table.subject.nunique():
+        if self.unit == "record" and not ids_unknown(table) and table.record.nunique() == table.subject.nunique():
             raise NoSplitError("every subject has one record, so it would repeat `inter`")
-        return _from_masks(self._test_masks(self._shuffled_rank(table[self.unit]), f"{self.unit}s"))
+        return from_masks(self._test_masks(self._shuffled_rank(table[self.unit]), f"{self.unit}s"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,22 +34,31 @@ class BySubject(Regime):
 
     Without ids, neighbouring records are often one person, so a test block is contiguous and has a gap on each side,
     and records that share a waveform with it are left out too:  rrrr..RRRR..rr.r
+    Blocks cannot be shuffled, so each repeat moves their edges instead, and one block then wraps round the end.
     """
 
     gap: int = 100
+    shift: float = 0.0  # how far the blocks' edges are moved, as a share of the distance at which they would recur
+
+    by_subject: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _require_count("gap", self.gap, least=0)
+        require_count("gap", self.gap, least=0)
 
     def splits(self, table: pd.DataFrame) -> list[Split]:
-        if not _ids_unknown(table):
-            return _from_masks(self._test_masks(self._shuffled_rank(table.group), "unrelated subjects"))
+        if not ids_unknown(table):
+            return from_masks(self._test_masks(self._shuffled_rank(table.group), "unrelated subjects"))
         position, group = table.position.to_numpy(), table.group.to_numpy()
+        rank, records = pd.factorize(position, sort=True)
+        period = len(records) if self.test_share else len(records) / self.folds
+        moved = rank + round(self.shift * period)
         splits = []
-        for test in self._test_masks(pd.factorize(position, sort=True)[0], "records"):
-            near = (position >= position[test].min() - self.gap) & (position <= position[test].max() + self.gap)
-            train = ~near & ~np.isin(group, group[test])
+        for test in self._test_masks(moved % len(records), "records"):
+            train = ~np.isin(group, group[test])
+            for block in (position[test & (moved < len(records))], position[test & (moved >= len(records))]):
+                if len(block):
+                    train &= (position < block.min() - self.gap) | (position > block.max() + self.gap)
             if not train.any():
                 raise NoSplitError(
                     f"a gap of {self.gap} records beside each test block leaves nothing to train on; "
@@ -112,6 +67,9 @@ class BySubject(Regime):
             splits.append((np.flatnonzero(train), np.flatnonzero(test)))
         return splits
 
+    def _for_repeat(self, repeat: int) -> Regime:
+        return replace(self, seed=self.seed + repeat, shift=self.shift + repeat / self.repeats)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Calibrated(BySubject):
@@ -119,9 +77,27 @@ class Calibrated(BySubject):
 
     readings: int = 1
 
+    calibrated: ClassVar[bool] = True
+    by_subject: ClassVar[bool] = False
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        _require_count("readings", self.readings, least=1)
+        require_count("readings", self.readings, least=1)
+
+    def obstacle(self, inventory: Inventory) -> str:
+        return "" if "time" in inventory.provides else "its segments have no order in time"
+
+    def draw(self, table: pd.DataFrame) -> list[Fold]:
+        if not calibration_rows(table, self.readings)[1].any():
+            raise NoSplitError(f"no subject has more than {self.readings} reading(s) in time order")
+        return super().draw(table)
+
+    def corrected(self, table: pd.DataFrame, fold: Fold, target: str, predicted: Array) -> tuple[Array, Array]:
+        tested = table.iloc[fold.test]
+        return calibrate(tested.subject, fold.calibrating, tested[target].to_numpy(), predicted)
+
+    def _roles(self, table: pd.DataFrame, test: Index) -> tuple[Mask, Mask]:
+        return calibration_rows(table.iloc[test], self.readings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,8 +106,12 @@ class External(BySubject):
 
     source: str | None = None
 
+    by_subject: ClassVar[bool] = False
+
     def splits(self, table: pd.DataFrame) -> list[Split]:
-        return _from_masks([~table.foreign.to_numpy()])
+        if "foreign" not in table:
+            raise NoSplitError("it trains on all of another dataset, and tests on all of this one")
+        return from_masks([~table.foreign.to_numpy()])
 
     def _inner_regime(self) -> Regime:
         return BySubject(name=self.name, folds=self.inner_folds, gap=self.gap, seed=self.seed)
@@ -147,6 +127,16 @@ class Official(Regime):
     def leaky(self) -> bool:
         return self.test == "CalBased_Test"
 
+    def obstacle(self, inventory: Inventory) -> str:
+        present = {"Train", self.test} <= set(inventory.official)
+        return "" if present else f"it needs PulseDB's Train and {self.test} subsets"
+
+    def notes(self, table: pd.DataFrame, folds: list[Fold], inventory: Inventory) -> list[str]:
+        notes = super().notes(table, folds, inventory)
+        if inventory.partial or inventory.skipped:
+            notes.append("A partial split: some segments of the official subsets were absent or left out by the caps.")
+        return notes
+
     def splits(self, table: pd.DataFrame) -> list[Split]:
         train, test = (np.flatnonzero(table.official == subset) for subset in ("Train", self.test))
         if not (len(train) and len(test)):
@@ -157,14 +147,5 @@ class Official(Regime):
         return (Shuffled if self.leaky else BySubject)(name=self.name, folds=self.inner_folds, seed=self.seed)
 
 
-def _ids_unknown(table: pd.DataFrame) -> bool:
+def ids_unknown(table: pd.DataFrame) -> bool:
     return bool(table.position.notna().all())
-
-
-def _from_masks(tests: list[Mask]) -> list[Split]:
-    return [(np.flatnonzero(~test), np.flatnonzero(test)) for test in tests]
-
-
-def _require_count(key: str, value: object, least: int) -> None:
-    if not isinstance(value, int) or value < least:
-        raise InputError(f"regime.{key} is {value!r}. Give a whole number of at least {least}.")

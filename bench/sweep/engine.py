@@ -19,9 +19,9 @@ from hydra.types import HydraContext
 from joblib.externals.loky import get_reusable_executor
 from omegaconf import DictConfig, OmegaConf
 
-from bench.errors import InputError
+from bench.errors import InputError, describe_error
 from bench.sweep.grid import Grid
-from bench.sweep.jobs import Job, describe
+from bench.sweep.jobs import Job
 from bench.sweep.overrides import quoted
 from bench.sweep.progress import watching
 from bench.sweep.worker import ONE_THREAD, SweepFolder
@@ -109,7 +109,7 @@ class Engine:
                 running = [name for name in left if shared.file(name, "started").exists()]
                 if self.kind != "joblib" or not running:
                     raise InputError(
-                        f"The launcher stopped: {describe(error)[:600]}\nRun the same command to finish the rest."
+                        f"The launcher stopped: {describe_error(error)[:600]}\nRun the same command to finish the rest."
                     ) from error
                 if len(batch) == 1:
                     shared.file(batch[0], "outcome").write_text("Its worker died, perhaps for lack of memory.")

@@ -11,19 +11,18 @@ from typing import Any
 from hydra.core.override_parser.types import Glob
 from omegaconf import OmegaConf
 
-from bench.cell.settings import AXES, EXTRAS, Settings, build, flatten
 from bench.cohort.quality import Quality
 from bench.errors import InputError
+from bench.settings import AXES, EXTRAS, Changes, Settings
+from bench.settings.changes import changes_between, flatten
+from bench.settings.files import REQUIRED, check_seed, plain
+from bench.settings.objects import build
 from bench.sweep import overrides
-from bench.sweep.composer import Composer, Tree, plain
+from bench.sweep.composer import Composer, Tree
 from bench.sweep.overrides import Request
 
 _CELL_KEYS = (*AXES, "quality", "seed", "peek", *EXTRAS)
 _GRID_KEYS = (*AXES, "seed", "peek", "set")
-# Shown in columns of their own, or of no consequence to the numbers.
-_NOT_VARIANTS = ("seed", "peek", *EXTRAS, "dataset.path", "regime.source", *(f"{axis}.name" for axis in AXES))
-_REQUIRED = {"dataset": "_target_", "features": "_target_", "model": "estimator", "regime": "_target_"}
-_REQUIRED |= {"selection": "selector", "tuning": "tuner"}
 
 # The other axes are passed whole to a class, which refuses what it does not know.
 _ALLOWED = {
@@ -41,8 +40,10 @@ class Point:
     """One point of the grid. Whether its cell can exist is not known yet."""
 
     settings: Settings
-    overrides: tuple[str, ...]  # what makes Hydra compose these settings
-    variant: str  # how they differ from the files' defaults
+    changes: Changes
+    choices: dict[str, str]  # the value of each axis
+    lines: list[str]  # the settings of the command line and the experiment that apply to it
+    overrides: tuple[str, ...]  # all that makes Hydra compose these settings
     default_features: bool = False
 
 
@@ -53,9 +54,10 @@ class Grid:
         self._known: set[str] = set()
         self.top = plain(self._apply(composer.tree({}), request.combinations()[0])[0])
         self.out_dir = Path(str(self.top["out_dir"])).expanduser().resolve()
+        self.data_dir = Path(str(self.top["data_dir"])).expanduser()
         if self.top["workers"] is not None and not (isinstance(self.top["workers"], int) and self.top["workers"] > 0):
             raise InputError(f"workers is {self.top['workers']!r}. Give a positive number, or null for every core.")
-        if "data_dir" in request.settings and not Path(str(self.top["data_dir"])).is_dir():
+        if "data_dir" in request.settings and not self.data_dir.is_dir():
             raise InputError(
                 f"data_dir {self.top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
             )
@@ -79,32 +81,31 @@ class Grid:
             )
 
     def point(self, choices: dict[str, str], lines: list[str], default_features: bool = False) -> Point:
-        for axis, name in choices.items():
-            if _REQUIRED[axis] not in self.composer.tree({axis: name})[axis]:
-                raise InputError(
-                    f"{axis}/{name}.yaml has no `{_REQUIRED[axis]}`. See docs/own-models.md for an example."
-                )
-        config, applied = self._apply(self.composer.tree(choices) | {"grids": None, "axes": None}, lines)
-        written, defaults = flatten(plain(config, resolve=False)), flatten(self.composer.tree(choices, pristine=True))
-        self._known |= written.keys()
-        changes = [
-            f"{key}={_short(written.get(key))}"
-            for key in sorted(written.keys() | defaults.keys())
-            if key.partition(".")[0] in _CELL_KEYS
-            and key not in _NOT_VARIANTS
-            and written.get(key) != defaults.get(key)
-        ]
+        dataset_file, folder = self.composer.files.dataset(choices["dataset"], self.data_dir)
+        files = choices | {"dataset": dataset_file}
+        located = [f"dataset.{key}={overrides.quoted(value)}" for key, value in folder.items()]
+        config, applied = self._apply(self.composer.tree(files) | {"grids": None, "axes": None}, [*located, *lines])
+        written = plain(config, resolve=False)
+        self._known |= flatten(written).keys()
         settings = {key: value for key, value in plain(config).items() if key in _CELL_KEYS}
-        if path := settings["dataset"].get("path"):
-            settings["dataset"]["path"] = str(Path(str(path)).expanduser().absolute())
+        for axis, key in (("dataset", "path"), ("regime", "file")):
+            if path := settings.get(axis, {}).get(key):
+                settings[axis][key] = str(Path(str(path)).expanduser().absolute())
         _check_values(settings)
         for key in config.keys() - {*self.composer.tree({}, pristine=True), *AXES}:
             if f"${{{key}" not in str(written):
                 raise InputError(
                     f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds."
                 )
-        chosen = [f"{axis}={name}" for axis, name in choices.items()]
-        return Point(settings, (*chosen, *applied), " ".join(changes), default_features)
+        changes = changes_between(self.composer.tree(files, pristine=True), written)
+        composed = (*(f"{axis}={name}" for axis, name in files.items()), *applied)
+        return Point(settings, changes, choices, applied[len(located) :], composed, default_features)
+
+    def only_point(self, **choices: str) -> Point:
+        """For the commands that work on one cohort."""
+        if len(self.request.combinations()) > 1:
+            raise InputError("This command takes one value for each setting. Run it once for each.")
+        return self.point(choices, self.request.combinations()[0])
 
     def datasets(self, grid: Tree) -> list[str]:
         """The grid's datasets. By default those present, and with none present their simulated counterparts."""
@@ -120,9 +121,12 @@ class Grid:
 
     def values(self, axis: str, grid: Tree) -> list[Any]:
         values = self.request.axes.get(axis) or grid.get(axis) or self._chosen.get(axis) or self.top["axes"][axis]
-        values = values.filter(self.composer.options(axis)) if isinstance(values, Glob) else _listed(values)
+        values = values.filter(self.composer.files.options(axis)) if isinstance(values, Glob) else _listed(values)
         for name in itertools.chain.from_iterable(map(_listed, values)):
-            self.composer.require(axis, str(name))
+            if axis == "dataset":
+                self.composer.files.dataset(str(name), self.data_dir)
+            else:
+                self.composer.files.require(axis, str(name))
         return values
 
     def _points_of(self, grid: Tree) -> Iterator[Point]:
@@ -167,17 +171,12 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _short(value: Any) -> str:
-    return "null" if value is None else str(value).replace(", ", ",")
-
-
 def _check_values(settings: Settings) -> None:
     for group, allowed in _ALLOWED.items():
         for key in settings.get(group, {}).keys() - allowed:
-            hint = f" A parameter belongs in {group}.{_REQUIRED[group]}.{key}." if group in _REQUIRED else ""
+            hint = f" A parameter belongs in {group}.{REQUIRED[group]}.{key}." if group in REQUIRED else ""
             raise InputError(f"{group}.{key} means nothing; {group} takes {', '.join(sorted(allowed))}.{hint}")
-    if type(settings["seed"]) is not int or not 0 <= settings["seed"] < 2**31:
-        raise InputError(f"seed is {settings['seed']!r}. Give a whole number from 0 to {2**31 - 1}.")
+    check_seed(settings["seed"])
     for key in ("peek", *EXTRAS):
         if not isinstance(settings[key], bool):
             raise InputError(f"{key} is {settings[key]!r}. Write {key}=true or {key}=false.")

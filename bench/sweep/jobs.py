@@ -1,16 +1,14 @@
 """The two kinds of work that a launcher runs. Each is safe to repeat, and to run twice at once."""
 
-import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bench.cohort.dataset import Dataset
 from bench.cohort.extraction import extract_shard
-from bench.errors import InputError
 
 if TYPE_CHECKING:
-    from bench.cell.settings import Cell
+    from bench.cell.identity import Cell
     from bench.tracking.store import Store
 
 
@@ -32,8 +30,7 @@ class ShardJob:
         return f"{self.dataset.source.name} shard {self.shard + 1} of {len(self.dataset.inventory.shards)}"
 
     def run(self, store: "Store | None") -> None:
-        if parts := self.dataset.missing(self.parts, self.shard):
-            extract_shard(self.dataset, self.shard, parts)
+        extract_shard(self.dataset, self.shard, self.parts)
 
 
 @dataclass(frozen=True)
@@ -43,26 +40,14 @@ class CellJob:
 
     @property
     def title(self) -> str:
-        return self.cell.title
+        return self.cell.labels.title
 
     def run(self, store: "Store | None") -> None:
         from bench.cell.running import run_cell
-        from bench.tracking import run_state, writing
+        from bench.tracking.once import log_once
 
         assert store is not None
-        with store.lock(self.cell.id):
-            if run_state.finished(store, store.search(self.cell.id), [self.cell]):
-                return  # another sweep has done it since this one was planned
-            try:
-                result = run_cell(self.cell)
-            except Exception as error:
-                writing.log_failure(store, self.cell, describe(error), traceback.format_exc())
-                raise
-            writing.log_result(store, self.cell, result)
+        log_once(store, self.cell, lambda: run_cell(self.cell))
 
 
 Job = ShardJob | CellJob
-
-
-def describe(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {' '.join(str(error).split())}"

@@ -43,8 +43,8 @@ def extract(jobs: list[ShardJob], engine: Engine) -> None:
 
 def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
     _require_cells(plan.cells)
-    from bench.sweep.publishing import publish
     from bench.tracking import run_state
+    from bench.tracking.publishing import publish
     from bench.tracking.store import Store
 
     store, out = Store.open(out_dir, create=True), display.console()
@@ -52,8 +52,10 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
     known_skips = len(plan.skipped)
     jobs = plan.cell_jobs()
     cells = [job.cell for job in jobs]
-    for cohort in {cell.cohort.path: cell.cohort for cell in cells}.values():
-        display.show_cohort(cohort)
+    for cohort in {cell.task.cohort.path: cell.task.cohort for cell in cells}.values():
+        out.print(repr(cohort))
+    for note in dict.fromkeys(plan.notes):
+        out.print(note)
     display.show_skipped(plan.skipped[known_skips:], [cell.settings for cell in cells])
     _require_cells(cells)
 
@@ -63,22 +65,17 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
         sorted((job for job in jobs if job.cell.id not in done), key=_size, reverse=True), "cells", store
     )
     done = run_state.settle(store, cells)
-    board = publish(store, store.out_dir).set_index("run_id")
-    if done:
-        run_ids = [done[cell.id].info.run_id for cell in cells if cell.id in done]
+    runs = {run.run_id: run for run in publish(store, store.out_dir).runs}
+    if own := [runs[done[cell.id].run_id] for cell in cells if cell.id in done and done[cell.id].run_id in runs]:
         out.print()
-        display.show_results(board.loc[[run_id for run_id in run_ids if run_id in board.index]].reset_index())
-        for warning in {warning for cell in cells for warning in cell.cohort.summary.warnings}:
-            out.print(f"WARNING: {warning}", style="bold red")
-        shown = out_dir.relative_to(Path.cwd()) if out_dir.is_relative_to(Path.cwd()) else out_dir
-        out.print(f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}")
-        out.print(f"MLflow       bpbench ui out_dir={shown}  (in a checkout: make ui)")
+        display.show_results(own)
+        display.show_places(out_dir)
     return len(failures)
 
 
 def _size(job: CellJob) -> int:
     """Large cells go first, so that no worker is left with one at the end."""
-    return job.cell.cohort.summary.kept
+    return len(job.cell.task.cohort)
 
 
 def _require_cells(cells: list) -> None:

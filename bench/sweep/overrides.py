@@ -11,10 +11,10 @@ from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
-from bench.cell.settings import AXES
 from bench.errors import InputError
+from bench.settings import AXES
 
-PATH_KEYS = ("data_dir", "out_dir", "dataset.path")
+PATH_KEYS = ("data_dir", "out_dir", "dataset.path", "regime.file")
 _WHOLE_SWEEP = ("data_dir", "out_dir", "workers")
 _PRESETS = ("experiment", "launcher")
 
@@ -91,6 +91,8 @@ def _with_plain_path(argument: str) -> str:
     """Paths hold characters that Hydra's grammar refuses, and workers may start in another folder."""
     key, _, value = argument.partition("=")
     if key.lstrip("+") not in PATH_KEYS or value in ("", "null") or "${" in value:
+        return argument
+    if key == "regime.file" and "," in value and not Path(value).exists():  # several files, to be swept
         return argument
     if value[0] in "'\"":
         value = str(parse(argument).value())

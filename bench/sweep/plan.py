@@ -1,71 +1,80 @@
 """Which points of the grid are cells, and why the others are not."""
 
-import importlib.util
-import pkgutil
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from bench.cell.evaluation import folds_of
-from bench.cell.settings import Cell, Settings, build, group_of, regime_of, targets
-from bench.cohort.assembly import Cohort, assemble
-from bench.cohort.dataset import GIVEN, Dataset, parts_of
+from bench.cell.identity import Cell
+from bench.cell.obstacles import obstacle
+from bench.cell.task import Task
+from bench.cohort.assembly import assemble
+from bench.cohort.cohort import Cohort
+from bench.cohort.dataset import Dataset, parts_of
 from bench.cohort.quality import Quality
 from bench.errors import InputError
-from bench.features.groups import Group
-from bench.hashing import digest, own_sources
-from bench.scoring.splits import BySubject, Calibrated, External, NoSplitError, Official
-from bench.sweep.composer import install_command
+from bench.hashing import digest
+from bench.scoring.regime import NoSplitError
+from bench.scoring.splits import External
+from bench.settings import Settings
+from bench.settings.objects import build
+from bench.settings.own_code import load_own_code
 from bench.sweep.grid import Grid, Point
 from bench.sweep.jobs import CellJob, ShardJob
-
-_LACKS = {"ppg": "no signals", "ecg": "no ECG", "demographics": "no demographics", GIVEN: "no columns of its own"}
 
 
 @dataclass(frozen=True)
 class Planned:
     point: Point
     dataset: Dataset
-    source: Dataset | None = None  # what `external` trains on
+    trained_on: Dataset | None = None  # under `external`
+
+    @property
+    def datasets(self) -> list[Dataset]:
+        return [self.dataset, self.trained_on] if self.trained_on else [self.dataset]
 
 
 @dataclass
 class Plan:
-    cache_dir: Path
+    out_dir: Path
     cells: list[Planned] = field(default_factory=list)
     skipped: list[tuple[Settings, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the folds, once they are drawn
     _datasets: dict[str, Dataset] = field(default_factory=dict)
     _cohorts: dict[str, Cohort] = field(default_factory=dict)
+    _objects: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grid: Grid) -> "Plan":
-        plan, points = cls(grid.out_dir / "cache"), grid.points()
+        plan, points = cls(grid.out_dir), grid.points()
         for point in {digest(point.settings): point for point in points}.values():
-            dataset, group = plan.open(point.settings["dataset"]), group_of(point.settings)
-            Quality(**point.settings["quality"])
-            if point.default_features and group.given != (GIVEN in dataset.inventory.provides):
+            settings = point.settings
+            dataset, group = plan.open(settings["dataset"]), plan._built(settings["features"])
+            Quality(**settings["quality"])
+            if point.default_features and group.given != dataset.is_table:
                 continue
             for planned in plan._with_sources(Planned(point, dataset), grid, points):
-                if reason := _obstacle(planned):
-                    plan.skipped.append((point.settings, reason))
+                if reason := obstacle(planned.datasets, group, settings["model"], plan._built(settings["regime"])):
+                    plan.skipped.append((settings, reason))
                 else:
                     plan.cells.append(planned)
-        plan._load_own_code()
+        load_own_code([cell.point.settings for cell in plan.cells])
         plan._save_honest_models_only()
         return plan
 
     def open(self, node: Settings) -> Dataset:
         if (key := digest(node)) not in self._datasets:
-            self._datasets[key] = Dataset.open(build(node), node, self.cache_dir)
+            self._datasets[key] = Dataset.open(node, self.out_dir)
         return self._datasets[key]
 
     def parts(self) -> list[tuple[Dataset, list[str]]]:
         """Each dataset once, with every part that some cell needs of it."""
         needed: dict[Path, tuple[Dataset, dict[str, None]]] = {}
         for cell in self.cells:
-            for dataset in filter(None, (cell.dataset, cell.source)):
+            for dataset in cell.datasets:
                 parts = needed.setdefault(dataset.folder, (dataset, dict.fromkeys(dataset.base_parts)))[1]
-                parts |= dict.fromkeys(parts_of(group_of(cell.point.settings)))
+                parts |= dict.fromkeys(parts_of(self._built(cell.point.settings["features"])))
         return [(dataset, list(parts)) for dataset, parts in needed.values()]
 
     def shard_jobs(self) -> list[ShardJob]:
@@ -73,45 +82,56 @@ class Plan:
 
     def cell_jobs(self) -> list[CellJob]:
         """The cells, once every shard is cached. Those whose cohort cannot be split join `skipped`."""
-        jobs, obstacles = {}, {}
+        by_task, jobs = defaultdict(list), {}
         for planned in self.cells:
             settings = planned.point.settings
-            cohort = self._cohort(planned.dataset, settings)
-            source = self._cohort(planned.source, settings) if planned.source else None
-            if (key := digest(str(cohort.path), settings["regime"])) not in obstacles:
-                obstacles[key] = "" if source else _split_obstacle(cohort, settings)
-            if obstacles[key]:
-                self.skipped.append((settings, obstacles[key]))
-            else:
-                cell = Cell.of(settings, planned.point.variant, cohort, source)
+            by_task[
+                digest([dataset.settings for dataset in planned.datasets], settings["quality"], settings["regime"])
+            ].append(planned)
+        for same in by_task.values():
+            task = self._task(same[0])
+            try:
+                self.notes += [f"{task.cohort.name}, regime={task.regime.name}: {note}" for note in task.notes]
+            except NoSplitError as reason:
+                self.skipped += [(planned.point.settings, str(reason)) for planned in same]
+                continue
+            for planned in same:
+                cell = Cell.of(task, planned.point.settings, planned.point.changes)
                 jobs[cell.id] = CellJob(cell, planned.point.overrides)
         return list(jobs.values())
 
-    def _cohort(self, dataset: Dataset, settings: Settings) -> Cohort:
-        if (key := digest(id(dataset), settings["quality"])) not in self._cohorts:
-            self._cohorts[key] = assemble(dataset, Quality(**settings["quality"]))
+    def _built(self, node: Settings) -> Any:
+        """A regime or a feature group. Hundreds of cells share a few."""
+        if (key := digest(node)) not in self._objects:
+            self._objects[key] = build(node)
+        return self._objects[key]
+
+    def _task(self, planned: Planned) -> Task:
+        settings = planned.point.settings
+        cohort, *trained_on = (self._cohort(dataset, settings["quality"]) for dataset in planned.datasets)
+        return Task(cohort, self._built(settings["regime"]), *trained_on)
+
+    def _cohort(self, dataset: Dataset, quality: Settings) -> Cohort:
+        if (key := digest(dataset.settings, quality)) not in self._cohorts:
+            self._cohorts[key] = assemble(dataset, Quality(**quality))
         return self._cohorts[key]
 
     def _with_sources(self, planned: Planned, grid: Grid, points: list[Point]) -> Iterator[Planned]:
         """Under `external`, one cell for each other dataset: those of the sweep, or else those present."""
-        point, regime = planned.point, regime_of(planned.point.settings)
+        point, regime = planned.point, self._built(planned.point.settings["regime"])
         if not isinstance(regime, External):
             yield planned
             return
         simulated = planned.dataset.source.simulated
-        names = list(dict.fromkeys(other.overrides[0].removeprefix("dataset=") for other in points))
-        own = point.overrides[0].removeprefix("dataset=")
-        lines = [
-            line for line in point.overrides if "." in line.partition("=")[0] or "_dir=" in line or "seed=" in line
-        ]
-        if regime.source:
-            grid.composer.require("dataset", regime.source)
-            names = [regime.source]
-        elif len(names) == 1:
-            names = [f"sim_{name}" if simulated else name for name in grid.top["axes"]["dataset"]]
-        if len({other.overrides[0] for other in points}) == 1:  # the tested dataset's own settings are not the other's
+        names = list(dict.fromkeys(other.choices["dataset"] for other in points))
+        lines = point.lines
+        if len(names) == 1:  # the tested dataset's own settings are not the other's
             lines = [line for line in lines if not line.lstrip("+").startswith("dataset.")]
-        nodes = [grid.point({"dataset": name}, lines).settings["dataset"] for name in names if name != own]
+            names = [f"sim_{name}" if simulated else name for name in grid.top["axes"]["dataset"]]
+        if regime.source:
+            names = [regime.source]
+        others = [name for name in names if name != point.choices["dataset"]]
+        nodes = [grid.point({"dataset": name}, lines).settings["dataset"] for name in others]
         sources = [self.open(node) for node in nodes if regime.source or simulated or build(node).present()]
         sources = [source for source in sources if source.source.simulated == simulated]
         if not sources:
@@ -122,59 +142,12 @@ class Plan:
             settings = point.settings | {"regime": point.settings["regime"] | {"source": source.source.name}}
             yield Planned(replace(point, settings=settings), planned.dataset, source)
 
-    def _load_own_code(self) -> None:
-        """Find a slip in the user's own code now, once, and not in every worker."""
-        for name in {name for cell in self.cells for name in targets(cell.point.settings)}:
-            if own_sources(name) or not importlib.util.find_spec(name.partition(".")[0]):
-                try:
-                    pkgutil.resolve_name(name)
-                except Exception as error:
-                    raise InputError(
-                        f"Cannot load {name}: {type(error).__name__}: {error}. Check the name in its YAML file; your "
-                        f"own modules are looked for in {Path.cwd()}."
-                    ) from error
-
     def _save_honest_models_only(self) -> None:
         """A saved model carries its error on unseen subjects, which only a split by subject measures."""
         asked = [cell.point.settings for cell in self.cells if cell.point.settings["save_model"]]
         for settings in asked:
-            settings["save_model"] = type(regime_of(settings)) is BySubject and not settings["peek"]
+            settings["save_model"] = self._built(settings["regime"]).by_subject and not settings["peek"]
         if asked and not any(settings["save_model"] for settings in asked):
             raise InputError(
                 "save_model=true needs the model's error on unseen subjects. Add regime=inter, without peek."
             )
-
-
-def lack(dataset: Dataset, group: Group) -> str:
-    """Why a dataset cannot give a group's columns, or an empty text."""
-    if GIVEN in dataset.inventory.provides and not group.given:
-        return f"{dataset.source.name} has only its own columns, features=given"
-    missing = [_LACKS[need] for need in sorted(group.needs - set(dataset.inventory.provides))]
-    return f"{dataset.source.name} has {' and '.join(missing)}" if missing else ""
-
-
-def _obstacle(planned: Planned) -> str:
-    """Why a cell cannot exist, as far as is known before any waveform is read."""
-    settings, inventory = planned.point.settings, planned.dataset.inventory
-    model, group, regime = settings["model"], group_of(settings), regime_of(settings)
-    for dataset in filter(None, (planned.dataset, planned.source)):
-        if reason := lack(dataset, group):
-            return reason
-    if isinstance(regime, Calibrated) and "time" not in inventory.provides:
-        return "its segments have no order in time"
-    if isinstance(regime, Official) and not {"Train", regime.test} <= set(inventory.official):
-        return f"it needs PulseDB's Train and {regime.test} subsets"
-    if group.name not in model.get("features", [group.name]):
-        return f"{model['name']} takes only features={','.join(model['features'])}"
-    for need in model.get("requires", []):
-        if not importlib.util.find_spec(need["module"]):
-            return f"{need['module']} is not installed. {install_command(need['extra'])}"
-    return ""
-
-
-def _split_obstacle(cohort: Cohort, settings: Settings) -> str:
-    try:
-        folds_of(cohort.table(), regime_of(settings))
-    except NoSplitError as reason:
-        return str(reason)
-    return ""

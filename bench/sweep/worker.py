@@ -21,9 +21,8 @@ from typing import Any
 import psutil
 from threadpoolctl import threadpool_limits
 
-from bench.errors import StoreError
+from bench.errors import StoreError, describe_error
 from bench.paths import write_text
-from bench.sweep.jobs import describe
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
@@ -65,9 +64,9 @@ class SweepFolder:
                 job.run(store)
         except Exception as error:
             write_text(self.file(config.job, "traceback"), traceback.format_exc())
-            write_text(self.file(config.job, "outcome"), describe(error))
+            write_text(self.file(config.job, "outcome"), describe_error(error))
             if isinstance(error, StoreError) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
-                write_text(self.stop, describe(error))
+                write_text(self.stop, describe_error(error))
         else:
             write_text(self.file(config.job, "outcome"), "")
 

@@ -20,6 +20,7 @@ SPELLINGS: dict[str, tuple[str, ...]] = {
     "subject": (*_ids("subject", "subj", "patient", "participant", "person", "volunteer", "sub", "user"), "pid", "sid"),
     "record": _ids("record", "recording", "rec", "case", "session", "visit"),
     "segment": _ids("segment", "seg", "window", "sample", "beat"),
+    "fold": ("fold", "foldid", "foldno", "foldnumber", "foldidx", "foldindex", "cvfold", "kfold", "testfold", "cv"),
     "file": ("file", "filename", "filepath", "path", "signalfile", "ppgfile"),
     "fs": ("fs", "samplingrate", "samplerate", "samplingfrequency", "samplingfreq", "sfreq", "srate", "sr", "hz"),
     "sbp": ("sbp", "systolic", "systolicbp", "systolicbloodpressure", "systolicpressure", "sys", "bpsys", "sysbp"),

@@ -36,7 +36,9 @@ def read_table(path: Path | str) -> Table:
     path, notes = Path(path), list[str]()
     data = _content(path)
     return (
-        _parquet(path, data) if data.startswith(b"PAR1") else layout.find_table(path, _sheet(path, data, notes), notes)
+        parquet_table(path, data)
+        if data.startswith(b"PAR1")
+        else layout.find_table(path, _sheet(path, data, notes), notes)
     )
 
 
@@ -48,7 +50,9 @@ def read_numbers(path: Path | str) -> Table:
     """
     path, notes = Path(path), list[str]()
     data = _content(path)
-    return _parquet(path, data) if data.startswith(b"PAR1") else find_samples(path, _sheet(path, data, notes), notes)
+    return (
+        parquet_table(path, data) if data.startswith(b"PAR1") else find_samples(path, _sheet(path, data, notes), notes)
+    )
 
 
 def _content(path: Path) -> bytes:
@@ -100,7 +104,7 @@ def _sheet(path: Path, data: bytes, notes: list[str]) -> Sheet:
     return sheets[best]
 
 
-def _parquet(path: Path, data: bytes) -> Table:
+def parquet_table(path: Path, data: bytes) -> Table:
     import pyarrow.parquet as pq
 
     try:

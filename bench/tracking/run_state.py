@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from filelock import Timeout
 
-from bench.cell.settings import Cell
+from bench.cell.identity import Cell
 from bench.tracking.store import Store
 from bench.tracking.stored_run import StoredRun
 

@@ -1,6 +1,5 @@
 """Opening the store, and reading its runs."""
 
-import json
 import os
 import sqlite3
 import sys
@@ -21,8 +20,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from bench.errors import InputError, StoreError
 from bench.hashing import digest
-from bench.records import FORMAT_VERSION, CohortSummary, Record, Run
-from bench.tracking import sqlite
+from bench.records import FORMAT_VERSION, Record, Run
+from bench.tracking import record_file, sqlite
 from bench.tracking.stored_run import OWN_TAGS, StoredRun
 
 EXPERIMENTS = {False: "bpbench", True: "bpbench-simulated"}
@@ -155,10 +154,9 @@ class Store:
         if not (path and predictions and str(predictions.stat().st_size) == stored.data.tags["predictions_bytes"]):
             return None
         try:
-            fields = json.loads(path.read_bytes())
+            return record_file.loads(path.read_bytes())
         except ValueError:
             return None
-        return Record(**fields | {"cohort": CohortSummary(**fields["cohort"])})
 
     def _table(self, stored: StoredRun, name: str) -> pd.DataFrame | None:
         listed = name in stored.data.tags["tables"].split(",")

@@ -1,6 +1,5 @@
 """Logging a cell as an MLflow run. A run is marked finished only after everything in it is stored."""
 
-import json
 import math
 import os
 import platform
@@ -8,7 +7,6 @@ import re
 import sys
 import tempfile
 import time
-from dataclasses import asdict
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,16 +15,18 @@ import yaml
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.utils import validation as limits
 
-from bench.cell.running import Result
-from bench.cell.settings import FITTING_LIBRARIES, Cell, code_version, flatten, regime_of
+from bench.cell.identity import FITTING_LIBRARIES, Cell, code_version
+from bench.cell.result import Result
 from bench.hashing import version
-from bench.records import FORMAT_VERSION
+from bench.records import FORMAT_VERSION, PYTHON, SUBMITTED, SWEEP
 from bench.report.figures import run_figures
-from bench.scoring.splits import Calibrated
+from bench.settings.changes import flatten
 from bench.tables.writer import write_csv
+from bench.tracking import record_file
 from bench.tracking.store import RECORD, Store
 
 _LIBRARIES = ("bpbench", "numpy", "scipy", "pandas", "numba", "mlflow", "hydra-core", *FITTING_LIBRARIES)
+_ENTRY_POINTS = {SWEEP: "bpbench sweep", PYTHON: "bench.evaluate", SUBMITTED: "bpbench submit"}
 
 
 def log_result(store: Store, cell: Cell, result: Result) -> str:
@@ -71,16 +71,16 @@ def log_metrics(store: Store, run_id: str, values: dict[str, Any]) -> None:
 
 
 def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> str:
-    summary, regime = cell.cohort.summary, regime_of(cell.settings)
-    leaky = regime.leaky or cell.settings["peek"]
+    summary, labels = cell.task.cohort.summary, cell.labels
     identity = {
         "cell": cell.id,
         "slot": cell.slot,
         "results_folder": store.folder_id,
         "format_version": str(FORMAT_VERSION),
-        "leaky": str(leaky).lower(),
+        "leaky": str(labels.leaky).lower(),
         "simulated": str(summary.simulated).lower(),
-        "protocol": "leaky" if leaky else "calibrated" if isinstance(regime, Calibrated) else "honest",
+        "protocol": labels.protocol,
+        "source": labels.source,
     }
     provenance = {
         "extras": ",".join(sorted(cell.extras)),
@@ -90,13 +90,15 @@ def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> st
         "host": platform.node(),
         "worker": _worker(),
         "hardware": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
-        "mlflow.source.name": "bpbench sweep",
+        "mlflow.source.name": _ENTRY_POINTS[labels.source],
     } | {f"version.{name}": version(name) for name in _LIBRARIES}
-    name = "SIMULATED " * summary.simulated + "LEAKY " * leaky + cell.title
+    name = f"LEAKY {labels.title}" if labels.leaky else labels.title
+    if summary.simulated:
+        name = f"SIMULATED {name}"
     start_time = int((time.time() - seconds) * 1000)
     run = store.client.create_run(store.experiment_id(summary.simulated), start_time, identity, name[:250])
 
-    params = {_key(key): value for key, value in (flatten(cell.settings) | cell.labels).items()}
+    params = {_key(key): value for key, value in (flatten(cell.settings) | labels.names).items()}
     store.client.log_batch(
         run.info.run_id,
         params=[Param(key, str(value)[: limits.MAX_PARAM_VAL_LENGTH]) for key, value in params.items()],
@@ -106,7 +108,7 @@ def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> st
 
 
 def _write_artifacts(folder: Path, cell: Cell, result: Result) -> None:
-    (folder / RECORD).write_text(json.dumps(asdict(result.record), indent=1), encoding="utf-8")
+    (folder / RECORD).write_text(record_file.dumps(result.record), encoding="utf-8")
     (folder / "config.yaml").write_text(yaml.safe_dump(cell.settings, sort_keys=False), encoding="utf-8")
     (folder / "tables").mkdir()
     for name, table in result.tables.items():

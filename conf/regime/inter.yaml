@@ -3,5 +3,6 @@ _target_: bench.scoring.splits.BySubject
 name: inter
 folds: 5
 gap: 100  # without subject ids: records left out of training on each side of a test block
+repeats: 1  # draw the folds this many times
 inner_folds: 3
 seed: ${seed}

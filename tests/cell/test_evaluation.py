@@ -5,14 +5,20 @@ import pytest
 from sklearn.feature_selection import SelectKBest, f_regression
 
 from bench import score
-from bench.cell.evaluation import evaluate
-from bench.cell.settings import build
+from bench.cell.evaluation import fit_folds
+from bench.cell.task import predictions_table
 from bench.features.groups import load_group
+from bench.settings.objects import build
 from tests.cohorts import extracted, made_up, method, node, noise, regime
 
 
+def predict(table, x, chosen, how, **options):
+    folds = chosen.draw(table)
+    return predictions_table(table, chosen, folds, fit_folds(table, x, folds, how, **options).estimates)
+
+
 def sbp_scores(table, x, regime_name, how, **options):
-    predictions = evaluate(table, x, regime(regime_name), how, **options).tables["predictions"]
+    predictions = predict(table, x, regime(regime_name), how, **options)
     return score(predictions).set_index("target").loc["sbp"]
 
 
@@ -36,7 +42,7 @@ def test_changing_test_labels_leaves_predictions_unchanged(model, selection, tun
     [(_, test)] = holdout.splits(table)
     changed = table.copy()
     changed.loc[test, ["sbp", "dbp"]] = np.random.default_rng(0).uniform(50, 200, (len(test), 2))
-    before, after = (evaluate(each, x, holdout, how).tables["predictions"] for each in (table, changed))
+    before, after = (predict(each, x, holdout, how) for each in (table, changed))
     assert not before.sbp_true.equals(after.sbp_true)
     assert before[["sbp_pred", "dbp_pred"]].equals(after[["sbp_pred", "dbp_pred"]])
 
@@ -46,13 +52,13 @@ def test_a_test_rows_features_do_not_reach_the_other_predictions():
     x, [(_, test)] = noise(table), holdout.splits(table)
     wild = x.copy()
     wild.iloc[test[1:]] = 1e3
-    before, after = (evaluate(table, each, holdout, method("ridge")).tables["predictions"] for each in (x, wild))
+    before, after = (predict(table, each, holdout, method("ridge")) for each in (x, wild))
     assert before.sbp_pred[0] == after.sbp_pred[0]
 
 
 def test_the_baseline_is_the_mean_of_the_other_folds():
     table = made_up()
-    predictions = evaluate(table, noise(table), regime("inter"), method("mean")).tables["predictions"]
+    predictions = predict(table, noise(table), regime("inter"), method("mean"))
     for fold, rows in predictions.groupby("fold"):
         expected = predictions.sbp_true[predictions.fold != fold].mean()
         assert np.allclose(rows[["sbp_baseline", "sbp_pred"]], expected)
@@ -60,7 +66,7 @@ def test_the_baseline_is_the_mean_of_the_other_folds():
 
 def test_calibrated_scores_only_later_rows_against_the_first_reading_carried_forward():
     table = made_up()
-    predictions = evaluate(table, noise(table), regime("calibrated"), method("mean")).tables["predictions"]
+    predictions = predict(table, noise(table), regime("calibrated"), method("mean"))
     assert len(predictions) == 30 * 5
     assert predictions.time.min() == 10
     carried = predictions.subject.map(table[table.time == 0].set_index("subject").sbp)
@@ -78,11 +84,11 @@ def test_on_pure_noise_only_peeking_finds_skill():
 
 def test_with_no_coupling_only_the_leaky_regime_shows_skill(tmp_path):
     cohort = extracted("sim_pulsedb", tmp_path, coupling=0.0, subjects=60, segments=6, layout="subsets")
-    table, x = cohort.table(), cohort.features(load_group("all"))
+    table, x = cohort.table, cohort.features(load_group("all"))
     assert sbp_scores(table, x, "inter", method("lightgbm")).mase > 0.95
     assert sbp_scores(table, x, "intra", method("lightgbm")).mase < 0.8
 
 
 def test_with_strong_coupling_the_honest_regime_finds_it(tmp_path):
     cohort = extracted("sim_pulsedb", tmp_path, coupling=1.0, subjects=60, segments=6, layout="subsets")
-    assert sbp_scores(cohort.table(), cohort.features(load_group("ppg_ecg")), "inter", method("ridge")).mase < 0.7
+    assert sbp_scores(cohort.table, cohort.features(load_group("ppg_ecg")), "inter", method("ridge")).mase < 0.7

@@ -15,7 +15,7 @@ def test_subjects_that_share_a_waveform_are_never_on_both_sides(tmp_path):
     recordings = sorted((tmp_path / "real").rglob("*_1.txt"))
     for original, copy in zip(recordings[:4], recordings[-4:], strict=True):
         shutil.copyfile(original, copy)
-    table = extracted("ppgbp", tmp_path / "real", tmp_path / "cache").table()
+    table = extracted("ppgbp", tmp_path / "real", tmp_path / "cache").table
     assert table.subject.nunique() - table.group.nunique() == 4
     for seed in range(20):
         for train, test in regime("inter", seed=seed).splits(table):
@@ -57,7 +57,7 @@ def test_limits_must_be_two_rising_numbers(limits):
 
 
 def test_real_ppgbp_keeps_its_recordings_and_links_subjects_23_and_24(samples, tmp_path):
-    table = extracted("ppgbp", samples, tmp_path).table()
+    table = extracted("ppgbp", samples, tmp_path).table
     assert len(table) >= 600
     assert table.subject.nunique() >= 210
     assert table[table.subject.isin(["23", "24"])].group.nunique() == 1

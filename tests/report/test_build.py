@@ -5,7 +5,7 @@ import pytest
 
 from bench.report import page
 from bench.report.build import build_report
-from bench.report.labels import LADDER
+from bench.scoring.regime import LADDER
 from tests.report.runs import explanation_tables, run, summary, sweep
 from tests.report.text import markdown_rows
 
@@ -106,7 +106,7 @@ def test_a_page_that_leaves_rows_out_says_so_and_the_files_keep_them(tmp_path, m
 
 
 def test_a_setting_of_one_regime_does_not_part_a_leaky_run_from_its_honest_twin(tmp_path):
-    leaky, honest = run("rf", "intra", 8), run("rf", "inter", 16, variant="regime.gap=50")
+    leaky, honest = run("rf", "intra", 8), run("rf", "inter", 16, changes={"regime.gap": 50})
     assert set(build_report([leaky, honest], tmp_path).effects.run_id) == {honest.run_id}
     usual = run("rf", "inter", 17)
     assert set(build_report([leaky, honest, usual], tmp_path).effects.run_id) == {usual.run_id}

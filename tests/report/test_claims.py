@@ -7,9 +7,7 @@ from bench.report.claims import PublishedClaim, claims_table, load_claims, repro
 from bench.report.grouping import cohorts
 from tests.report.runs import run, summary
 
-CLAIM = PublishedClaim(
-    "paper", "Table 1", "A forest", "mae", 8.0, 4.0, [], {"regime": "intra"}, {"regime": "inter"}
-)
+CLAIM = PublishedClaim("paper", "Table 1", "A forest", "mae", 8.0, 4.0, [], {"regime": "intra"}, {"regime": "inter"})
 
 
 def rows(runs, claim=CLAIM):

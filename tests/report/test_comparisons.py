@@ -28,7 +28,7 @@ def test_the_leakage_effect_is_inter_minus_and_over_intra():
 
 
 @pytest.mark.parametrize(
-    "other", [{"seed": 1}, {"variant": "a=1"}, {"peek": True}, {"tuning": "optuna"}, {"dataset": "b"}], ids=str
+    "other", [{"seed": 1}, {"changes": {"model.a": 1}}, {"peek": True}, {"tuning": "optuna"}, {"dataset": "b"}], ids=str
 )
 def test_runs_that_differ_in_more_than_the_regime_have_no_leakage_effect(other):
     assert compare(cohorts([run("rf", "intra", 8, **other), run("rf", "inter", 12)])).effects().empty

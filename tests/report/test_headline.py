@@ -69,7 +69,7 @@ def test_the_headline_claims_no_more_than_the_runs_show(errors, expected):
 def test_simulated_data_leads_only_when_there_is_no_other_and_then_says_so():
     simulated = leading(sweep("sim_a"))
     assert headline(simulated).startswith("Simulated data")
-    assert any(text.startswith("SIMULATED") for text in svg_texts(main_chart(simulated)))
+    assert any(text.startswith("SIMULATED") for text in svg_texts(main_chart(simulated).render("svg")))
     assert [finding.cohort.title for finding in leading([*sweep("sim_a"), run("rf", "inter", 13)])] == ["ward"]
 
 
@@ -81,4 +81,4 @@ def test_a_dataset_is_represented_by_its_cohort_with_the_most_runs():
 
 def test_a_dataset_without_ids_carries_its_caveat_into_the_chart():
     findings = leading([run("rf", "inter", 13, cohort=summary("a", 60, subject_ids="unknown"))])
-    assert any("no subject ids" in text for text in svg_texts(main_chart(findings)))
+    assert any("no subject ids" in text for text in svg_texts(main_chart(findings).render("svg")))

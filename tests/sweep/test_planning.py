@@ -1,6 +1,7 @@
 import pytest
 
-from bench.sweep.composer import Composer, plain
+from bench.settings.files import plain
+from bench.sweep.composer import Composer
 from bench.sweep.grid import Grid
 from bench.sweep.overrides import Request
 from tests.sweep.harness import SMALL, sweep
@@ -67,7 +68,7 @@ def test_a_setting_reaches_the_cells_that_have_it_just_as_hydra_composes_it(out)
     assert all(point.settings["model"] == composed for point, composed in found)
     trees = [point.settings["model"]["estimator"].get("n_estimators") for point, _ in found]
     assert trees == [None, None, 5, 7]
-    assert "model.estimator.n_estimators=7" in found[-1][0].variant
+    assert found[-1][0].changes == {"dataset.subjects": 20, "model.estimator.n_estimators": 7, "regime.folds": 3}
 
 
 def test_seed_sets_every_seed(out):

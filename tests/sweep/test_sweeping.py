@@ -55,7 +55,7 @@ def test_a_run_holds_what_is_needed_to_judge_and_repeat_it(swept):
     rejected = sum(value for name, value in run.data.metrics.items() if name.startswith("rejected."))
     assert run.data.metrics["segments_kept"] + rejected == 60
     assert yaml.safe_load((folder / "config.yaml").read_text())["regime"]["folds"] == 3
-    assert json.loads((folder / "record.json").read_text())["format_version"] == 1
+    assert json.loads((folder / "record.json").read_text())["format_version"] == 2
     assert any((folder / "plots").iterdir())
 
 

@@ -33,7 +33,7 @@ def test_more_runs_than_one_page_give_a_complete_leaderboard(store):
 
 
 def test_runs_of_a_newer_format_are_refused_not_misread(store):
-    store.client.set_tag(store.search()[0].info.run_id, "format_version", "2")
+    store.client.set_tag(store.search()[0].info.run_id, "format_version", "3")
     with pytest.raises(InputError, match="newer bpbench"):
         store.runs()
 

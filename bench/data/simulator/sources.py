@@ -1,12 +1,10 @@
 """The simulated datasets. Each writes its files on first use, and the real reader reads them."""
 
-import hashlib
 import json
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +20,7 @@ from bench.data.simulator.pulsedb import write_segment_files, write_subset_files
 from bench.data.simulator.uci import write_uci
 from bench.data.uci import Uci
 from bench.errors import InputError
+from bench.hashing import digest, package_digest
 from bench.paths import write_text
 
 LISTING = "simulated.json"
@@ -84,9 +83,8 @@ class Simulated(Capped, ABC):
         """The cohort's folder, written now unless it is there and whole."""
         reading = {field.name for field in fields(Capped)} - {"seed"}
         settings = {name: value for name, value in asdict(self).items() if name not in reading}
-        settings |= {"cohort": type(self).__name__, "code": _code_hash()}
-        digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
-        folder = self.root / f"{self._real().name}-{digest[:12]}"
+        settings |= {"cohort": type(self).__name__, "code": package_digest("data.simulator")}
+        folder = self.root / f"{self._real().name}-{digest(settings)[:12]}"
         if _whole(folder):
             return folder
         self.root.mkdir(parents=True, exist_ok=True)
@@ -150,13 +148,6 @@ class SimPulseDb(Simulated):
 
     def _real(self, **settings: Any) -> PulseDb:
         return PulseDb(**settings)
-
-
-@cache
-def _code_hash() -> str:
-    return hashlib.sha256(
-        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    ).hexdigest()
 
 
 def _sizes(folder: Path) -> dict[str, int]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bench.records import Run
-from bench.report.build import build_report
+from bench.report.build import Report, build_report
 from bench.report.stability import agreement_between
 from bench.tracking.store import Store
 from bench.tracking.stored_run import StoredRun
@@ -15,15 +15,15 @@ from bench.tracking.writing import log_metrics
 _EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
 
 
-def publish(store: Store, out_dir: Path) -> pd.DataFrame:
-    """Write leaderboard.csv and report.html from the current runs. Returns the leaderboard."""
+def publish(store: Store, out_dir: Path) -> Report:
+    """Write leaderboard.csv and report.html from the current runs."""
     with store.lock("report"):  # or the slower of two sweeps would overwrite the report with an older one
         stored = store.search()
         runs = store.runs(stored)
         report = build_report(runs, out_dir)
         if not report.effects.empty:
             _log_effects(store, stored, report.effects, {run.run_id: run for run in runs})
-    return report.leaderboard
+    return report
 
 
 def _log_effects(store: Store, stored: list[StoredRun], effects: pd.DataFrame, runs: dict[str, Run]) -> None:

@@ -4,21 +4,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from bench.cell.settings import Settings, build, group_of
-from bench.cohort.assembly import CLUSTER_RECORDS, Cohort, assemble
-from bench.cohort.dataset import GIVEN, SCREENING, Dataset, parts_of
-from bench.cohort.quality import Quality
+from bench.cohort.assembly import CLUSTER_RECORDS
+from bench.cohort.cohort import Cohort
+from bench.cohort.dataset import SCREENING, Dataset
 from bench.data.segments import Batch
 from bench.errors import InputError
 from bench.features.catalogue import catalogue
 from bench.features.groups import Group
 from bench.paths import atomic
+from bench.settings.objects import build
 from bench.sweep import display
-from bench.sweep.engine import Engine
 from bench.sweep.grid import Grid
-from bench.sweep.jobs import ShardJob
-from bench.sweep.main import extract
-from bench.sweep.plan import lack
+from bench.sweep.single import cohort_of
 from bench.tables.writer import write_csv
 
 _WIDEST_FIRST = ("all", "ppg_ecg", "ppg_demo", "ppg", "given")
@@ -28,7 +25,7 @@ def list_features(grid: Grid) -> None:
     names = list(catalogue())
     if "features" in grid.request.axes:
         dataset = grid.top["axes"]["dataset"][0]
-        groups = [group_of(_settings(grid, dataset, name)) for name in grid.values("features", {})]
+        groups = [_group(grid, dataset, name) for name in grid.values("features", {})]
         names = list(dict.fromkeys(name for group in groups for name in group.names))
     rows = [("name", "unit", "signal", "meaning")]
     rows += [
@@ -48,19 +45,14 @@ def write_tables(grid: Grid, output: Path | None) -> None:
         raise InputError(
             f"--output names one file, and there are {len(wanted)} tables. Name one dataset and one group."
         )
-    with Engine(grid) as engine:
-        for name, group in wanted:
-            dataset, quality = _open(grid, name)
-            if reason := lack(dataset, group):
-                raise InputError(f"features={group.name} cannot be measured: {reason}. Choose another group.")
-            extract(ShardJob.all_missing(dataset, dict.fromkeys([*dataset.base_parts, *parts_of(group)])), engine)
-            cohort = assemble(dataset, quality)
-            display.show_cohort(cohort)
-            table = pd.concat([_described(cohort), cohort.features(group)], axis=1)
-            _write(table, output or grid.out_dir / "features" / f"{name}_{group.name}.csv", dataset)
-            screened = dataset.load(SCREENING)
-            verdicts = screened[["subject", "segment"]].assign(reason=quality.reasons(screened))
-            _write(verdicts[verdicts.reason != ""], grid.out_dir / "features" / f"{name}_rejected.csv", dataset)
+    for name, group in wanted:
+        cohort = cohort_of(grid, grid.only_point(dataset=name), group)
+        display.console().print(repr(cohort))
+        table = pd.concat([_described(cohort), cohort.features(group)], axis=1)
+        _write(table, output or grid.out_dir / "features" / f"{name}_{group.name}.csv", cohort.dataset)
+        screened = cohort.dataset.load(SCREENING)
+        verdicts = screened[["subject", "segment"]].assign(reason=cohort.quality.reasons(screened))
+        _write(verdicts[verdicts.reason != ""], grid.out_dir / "features" / f"{name}_rejected.csv", cohort.dataset)
 
 
 def plot(grid: Grid, segment: str, output: Path | None) -> None:
@@ -70,21 +62,21 @@ def plot(grid: Grid, segment: str, output: Path | None) -> None:
     names = grid.datasets({})
     if len(names) > 1:
         raise InputError(f"--plot draws from one dataset. Add one of: {', '.join(f'dataset={n}' for n in names)}.")
-    dataset, _ = _open(grid, names[0])
+    dataset = _open(grid, names[0])
     grid.check_settings_fit()
-    if GIVEN in dataset.inventory.provides:
+    if dataset.is_table:
         raise InputError(f"{names[0]} is a table of features, with no signal to plot.")
     batch, row = _find(dataset, segment)
     stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in f"{names[0]}_{batch.meta.segment.iloc[row]}")
     path = output or grid.out_dir / "features" / f"{stem}.png"
     path.parent.mkdir(parents=True, exist_ok=True)
     plot_segment(batch, row, path)
-    print(f"Wrote {path}" + " (simulated)" * dataset.source.simulated)
+    _say(f"Wrote {path}", dataset)
 
 
 def _described(cohort: Cohort) -> pd.DataFrame:
     """The leading columns. A table travels without its notes, so `subject` itself must be safe to split by."""
-    table = cohort.table()
+    table = cohort.table
     if cohort.summary.subject_ids == "unknown":
         print(f"There are no ids, so `subject` names a block of {CLUSTER_RECORDS} neighbouring records.")
         table["subject"] = "block-" + table.cluster.astype(str)
@@ -118,25 +110,20 @@ def _find(dataset: Dataset, segment: str) -> tuple[Batch, int]:
     return by_place
 
 
-def _settings(grid: Grid, dataset: str, features: str = "ppg") -> Settings:
-    if len(grid.request.combinations()) > 1:
-        raise InputError("`bpbench features` takes one value for each setting. Run it once for each.")
-    return grid.point({"dataset": dataset, "features": features}, grid.request.combinations()[0]).settings
+def _open(grid: Grid, name: str) -> Dataset:
+    return Dataset.open(grid.only_point(dataset=name).settings["dataset"], grid.out_dir)
 
 
-def _open(grid: Grid, name: str) -> tuple[Dataset, Quality]:
-    settings = _settings(grid, name)
-    dataset = Dataset.open(build(settings["dataset"]), settings["dataset"], grid.out_dir / "cache")
-    return dataset, Quality(**settings["quality"])
+def _group(grid: Grid, dataset: str, name: str) -> Group:
+    return build(grid.only_point(dataset=dataset, features=name).settings["features"])
 
 
 def _groups(grid: Grid, name: str) -> list[Group]:
     """The groups that were named, or the widest default one that the dataset allows."""
     if "features" in grid.request.axes:
-        return [group_of(_settings(grid, name, group)) for group in grid.values("features", {})]
-    groups = (group_of(_settings(grid, name, group)) for group in _WIDEST_FIRST)
-    dataset, _ = _open(grid, name)
-    return [next(group for group in groups if not lack(dataset, group))]
+        return [_group(grid, name, group) for group in grid.values("features", {})]
+    dataset, groups = _open(grid, name), (_group(grid, name, group) for group in _WIDEST_FIRST)
+    return [next(group for group in groups if not dataset.lack(group))]
 
 
 def _write(table: pd.DataFrame, path: Path, dataset: Dataset) -> None:
@@ -145,7 +132,11 @@ def _write(table: pd.DataFrame, path: Path, dataset: Dataset) -> None:
             table.to_parquet(scratch, index=False)
     else:
         write_csv(table, path)
-    print(f"Wrote {path}: {len(table):,} rows" + " (simulated)" * dataset.source.simulated)
+    _say(f"Wrote {path}: {len(table):,} rows", dataset)
+
+
+def _say(line: str, dataset: Dataset) -> None:
+    print(f"{line} (simulated)" if dataset.source.simulated else line)
 
 
 def _check_suffix(output: Path | None, suffixes: tuple[str, ...]) -> None:

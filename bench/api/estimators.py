@@ -1,0 +1,84 @@
+"""The `model` settings of an estimator that a Python call passes, by name or as an object."""
+
+import re
+import sys
+from collections.abc import Iterator
+from types import CodeType, FunctionType
+from typing import Any
+
+from sklearn.base import clone
+
+from bench.errors import InputError
+from bench.hashing import digest
+from bench.learning.seeding import SEEDS, THREADS, parts
+from bench.settings.choice import Choice
+from bench.settings.objects import describe
+
+
+def model_from(estimator: Any, name: str | None, seed: int) -> Choice:
+    if isinstance(estimator, str):
+        choice = Choice.of_file("model", estimator, seed=seed)
+        return Choice(choice.node | {"name": name or estimator}, choice.changes)
+    _require_regressor(estimator)
+    node = {"name": name or type(estimator).__name__, "estimator": describe(estimator)}
+    if unsaved := _unsaved_code(estimator):
+        node["code"] = digest(unsaved)
+    return Choice(node, {} if name else _parameters(estimator))
+
+
+def origin_of(estimator: Any, name: str | None) -> str:
+    """For `Cell.of`. A file under its own name is the sweep's cell; unnamed objects differ by their parameters."""
+    if isinstance(estimator, str):
+        return "" if name in (None, estimator) else "named"
+    return "named" if name else digest(describe(estimator))
+
+
+def _require_regressor(estimator: Any) -> None:
+    try:
+        clone(estimator)
+        estimator.fit, estimator.predict  # noqa: B018
+    except (TypeError, AttributeError, RuntimeError) as error:
+        raise InputError(
+            f"The estimator is not a scikit-learn regressor: {str(error).rstrip('.')}. Pass one, such as Ridge(), or a "
+            "model's name. For any other method, predict on cohort.folds() and call bench.submit."
+        ) from None
+
+
+def _parameters(estimator: Any) -> dict[str, Any]:
+    """Those that were set, with nested estimators as scikit-learn prints them."""
+    own, given = describe(estimator), estimator.get_params(deep=False)
+    return {
+        f"model.estimator.{key}": _printed(given[key]) if isinstance(value, dict | list) else value
+        for key, value in own.items()
+        if key not in ("_target_", *SEEDS, *THREADS)
+    }
+
+
+def _printed(value: Any) -> str:
+    return re.sub(r" at 0x[0-9a-f]+", "", " ".join(repr(value).split()))
+
+
+def _unsaved_code(estimator: Any) -> list[str]:
+    """The bytecode of what was defined in a notebook, which has no file to hash.
+
+    Without it, a leaky run of one version of a class would be paired with an honest run of another.
+    """
+    defined: list[Any] = []
+    for part in parts(estimator):
+        defined += [member for kind in type(part).__mro__ for member in vars(kind).values()]
+        defined += part.get_params(deep=False).values()
+    functions = [each for each in defined if isinstance(each, FunctionType) and _has_no_file(each)]
+    return [text for function in functions for text in _instructions(function.__code__, function.__doc__)]
+
+
+def _has_no_file(function: FunctionType) -> bool:
+    return function.__module__ == "__main__" or function.__module__ not in sys.modules
+
+
+def _instructions(code: CodeType, docstring: str | None) -> Iterator[str]:
+    yield from (code.co_code.hex(), *code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant, None)
+        elif constant != docstring:
+            yield repr(sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant)

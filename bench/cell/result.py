@@ -1,0 +1,83 @@
+"""What a cell gives back, and how it prints in a terminal or a notebook."""
+
+import math
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from bench.records import Record
+
+if TYPE_CHECKING:
+    from bench.cell.saved import SavedModel
+
+_COLUMNS = {"baseline_mae": "baseline MAE", "mase": "MASE", "me": "mean error", "sd": "SD", "r": "r"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """One method's scores and predictions on one cohort and split. `bench.evaluate` and `bench.submit` make one.
+
+    Attributes
+    ----------
+    record : bench.records.Record
+        Its names, `protocol` (honest, calibrated or leaky), `evidence` of what the folds share, and `notes`.
+    run_id : str or None
+        Its MLflow run, if it was stored.
+
+    Examples
+    --------
+    >>> result = bench.evaluate("ridge", bench.load("sim_ppgbp", subjects=20), regime="intra")
+    >>> result.record.protocol
+    'leaky'
+    """
+
+    record: Record
+    tables: dict[str, pd.DataFrame]  # as `bench.records.Run` lists them
+    model: "SavedModel | None" = None
+    run_id: str | None = None
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """A row per target, as `bench.score` gives it: errors in mmHg, with 95% intervals over subjects."""
+        return pd.DataFrame(list(self.record.scores.values()))
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """A row per scored segment, as in a run's predictions.csv: ids, fold, `sbp_true`, `sbp_pred`... in mmHg."""
+        return self.tables["predictions"].copy(deep=False)
+
+    def __repr__(self) -> str:
+        return "\n".join([self._heading(), self._summary().to_string(), *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        remarks = "".join(f"<li>{escape(remark)}</li>" for remark in self._remarks())
+        return f"<p><b>{escape(self._heading())}</b></p>{self._summary().to_html()}<ul>{remarks}</ul>"
+
+    def _heading(self) -> str:
+        record = self.record
+        marks = f"SIMULATED, {record.protocol.upper()}" if record.cohort.simulated else record.protocol.upper()
+        return f"{record.title} ({marks})"
+
+    def _summary(self) -> pd.DataFrame:
+        rows = {}
+        for target, scores in self.record.scores.items():
+            row = {"MAE": f"{scores['mae']:.2f}", "95% interval": _span(scores["mae_lo"], scores["mae_hi"])}
+            if "repeats" in scores:
+                row[f"over {scores['repeats']} draws"] = _span(scores["mae_repeat_min"], scores["mae_repeat_max"])
+            rows[target.upper()] = row | {label: f"{scores[name]:.2f}" for name, label in _COLUMNS.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").replace("nan", "-")
+
+    def _remarks(self) -> list[str]:
+        record, scores = self.record, next(iter(self.record.scores.values()))
+        people = "records" if record.cohort.subject_ids == "unknown" else "subjects"
+        tested = (
+            f"In mmHg, on {scores['n_segments']:,} segments of {scores['n_subjects']:,} {people}. "
+            f"{record.evidence['subject_overlap']:.0%} of them share their {people[:-1]} with training."
+        )
+        return [tested, *(f"WARNING: {warning}" for warning in record.cohort.warnings), *record.notes]
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:.2f} to {high:.2f}" if math.isfinite(low) else "-"

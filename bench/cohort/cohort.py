@@ -1,0 +1,174 @@
+"""The cohort: the kept rows of a dataset, which every method shares."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bench.cohort import choices
+from bench.cohort.dataset import Dataset, parts_of
+from bench.cohort.extraction import extract_missing
+from bench.cohort.quality import Quality
+from bench.cohort.windows import mapped_windows
+from bench.errors import InputError
+from bench.features.groups import Group
+from bench.records import CohortSummary
+from bench.scoring.regime import NoSplitError, Regime
+from bench.settings import Changes
+from bench.types import Split
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cohort:
+    """The segments of one dataset that passed quality control. `bench.load` makes one.
+
+    `table`, `features` and `windows` agree row for row, and `folds` gives positions in them.
+
+    Examples
+    --------
+    >>> bench.load("sim_ppgbp", subjects=20)
+    sim_ppgbp (SIMULATED): kept 58 of 60 segments, from 20 subjects
+    ...
+    """
+
+    dataset: Dataset
+    quality: Quality
+    summary: CohortSummary
+    path: Path  # of the cached table
+    changes: Changes = field(default_factory=dict)  # of the dataset's and the quality settings
+    data_dir: Path = Path("datasets")  # where `external` finds the dataset that it trains on
+
+    @property
+    def name(self) -> str:
+        return self.dataset.source.name
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per kept segment. Editing it changes no result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ids `segment`, `subject` and `record`; `time` (s); the labels `sbp` and `dbp` (mmHg); `age` (years),
+            `sex` (1 male, 0 female), `height` (cm) and `weight` (kg), NaN where unknown; and `group`, one number for
+            all the subjects that share a waveform. docs/python.md lists the rest.
+
+        Examples
+        --------
+        >>> cohort = bench.load("sim_ppgbp", subjects=20)
+        >>> cohort.table.subject.nunique()
+        20
+        """
+        return self._table.copy(deep=False)
+
+    def features(self, features: str | Sequence[str] | Group | None = None) -> pd.DataFrame:
+        """Measure a group of features, or read it from the cache.
+
+        Parameters
+        ----------
+        features : str, list of str or Group, optional
+            A group such as "ppg" or "ppg_ecg", or names from `bpbench features --list`, which gives each one's unit.
+            By default "ppg", or for a table its own columns.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per segment, neither scaled nor imputed: NaN where a feature cannot be measured.
+
+        Examples
+        --------
+        >>> bench.load("sim_ppgbp", subjects=20).features("ppg").shape
+        (58, 45)
+        """
+        group = features if isinstance(features, Group) else choices.group_from(features, self.dataset)[0]
+        if reason := self.dataset.lack(group):
+            raise InputError(f"features={group.name} cannot be measured: {reason}. Choose another group.")
+        extract_missing(self.dataset, parts_of(group))
+        rows = pd.read_parquet(self.path, columns=["row"]).row.to_numpy()
+        return self.dataset.features(group).iloc[rows].reset_index(drop=True)
+
+    def windows(self, channels: str | Sequence[str] = ("ppg",), fs: float = 125) -> NDArray[np.float32]:
+        """The segments' signals, resampled but neither filtered nor scaled.
+
+        Parameters
+        ----------
+        channels : str or sequence of str
+            Of "ppg" and "ecg", in the order wanted. Arterial pressure makes the labels, and is not offered.
+        fs : float
+            The sampling rate, in Hz.
+
+        Returns
+        -------
+        numpy.memmap
+            float32 (segments, channels, samples) in the recording's own units, read-only and mapped from disk. NaN
+            fills a channel that a recording lacks, and the end of a recording that is shorter than the others.
+
+        Examples
+        --------
+        >>> bench.load("sim_ppgbp", subjects=20).windows(fs=100).shape
+        (58, 1, 210)
+        """
+        wanted = (channels,) if isinstance(channels, str) else tuple(channels)
+        return mapped_windows(self.dataset, self._table.row.to_numpy(), wanted, fs, self.path.with_suffix(""))
+
+    def folds(self, regime: str | Mapping[str, Any] | Regime = "inter", seed: int = 0) -> list[Split]:
+        """The folds that every method gets under a regime.
+
+        Parameters
+        ----------
+        regime : str, dict or Regime
+            A name such as "inter", a name with settings such as ``{"name": "inter", "folds": 10}``, or an object.
+        seed : int
+            Draws the folds.
+
+        Returns
+        -------
+        list of (train, test)
+            Arrays of row positions, valid as scikit-learn's ``cv=``. With `repeats`, one draw follows another.
+
+        Examples
+        --------
+        >>> cohort = bench.load("sim_ppgbp", subjects=20)
+        >>> [cohort.table.subject.iloc[test].nunique() for train, test in cohort.folds("inter")]
+        [4, 4, 4, 4, 4]
+        """
+        chosen = choices.regime_from(regime, seed)[0]
+        try:
+            return [(fold.train, fold.test) for fold in self.dataset.checked(chosen).draw(self.table)]
+        except NoSplitError as reason:
+            raise NoSplitError(f"{self.name} has no folds under regime={chosen.name}: {reason}.") from None
+
+    def read_table(self) -> pd.DataFrame:
+        """`table`, without holding on to it."""
+        return pd.read_parquet(self.path, use_threads=False)
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        return self.read_table()
+
+    def __len__(self) -> int:
+        return self.summary.kept
+
+    def __repr__(self) -> str:
+        return "\n  ".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        heading, *details = map(escape, self._lines())
+        items = "".join(f"<li>{line}</li>" for line in details)
+        return f"<p><b>{heading}</b></p><ul>{items}</ul>"
+
+    def _lines(self) -> list[str]:
+        summary = self.summary
+        name = f"{self.name} (SIMULATED)" if summary.simulated else self.name
+        people = "records" if summary.subject_ids == "unknown" else "subjects"
+        lines = [f"{name}: kept {summary.kept:,} of {summary.read:,} segments, from {summary.subjects:,} {people}"]
+        for fate, reasons in (("not read", summary.skipped), ("rejected", summary.rejected)):
+            if reasons:
+                lines.append(f"{fate}: " + "; ".join(f"{count:,} {reason}" for reason, count in reasons.items()))
+        return lines + [f"note: {note}" for note in summary.notes]

@@ -1,0 +1,192 @@
+"""What a regime is: its folds and inner splits, whether it leaks or calibrates, and what it is called.
+
+Regimes read a cohort's table, which has a row per segment with `segment`, `subject`, `record`, `position`, `official`
+and `group` (subjects joined by any waveform that they share). None chooses its folds by a label.
+"""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from bench.data.segments import Inventory
+from bench.errors import InputError
+from bench.types import Array, Index, Mask, Split
+
+
+class NoSplitError(InputError):
+    """The cohort cannot be split in this way."""
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A regime in plain words."""
+
+    label: str
+    meaning: str
+    honest_twin: str = ""  # the regime that does the same without the leak
+    sets_effect: bool = False  # the leaderboard's leakage effect is its twin's error less its own
+
+
+LADDER = {
+    "intra": Rung(
+        "Segments shuffled",
+        "Segments are shuffled into folds, so test people are in training too.",
+        "inter",
+        sets_effect=True,
+    ),
+    "holdout_segments": Rung(
+        "Segments held out", "One random share of segments is tested; their people are in training.", "holdout"
+    ),
+    "official_calbased": Rung(
+        "Official calibration-based", "PulseDB's test segments from people who are in training.", "official_calfree"
+    ),
+    "record": Rung("Records shuffled", "A record stays whole, but a person's other records may be in training."),
+    "calibrated": Rung(
+        "From each person's first readings",
+        "Trained on other people, corrected by each person's first readings and scored on later ones.",
+    ),
+    "inter": Rung("New people", "Folds share no person. Without ids, they are blocks of records with a gap between."),
+    "holdout": Rung("People held out", "One share of people is tested, and none of them is in training."),
+    "official_calfree": Rung("Official calibration-free", "PulseDB's test people, none of whom is in training."),
+    "official_aami": Rung("Official AAMI set", "PulseDB's test people with a wide spread of pressures."),
+    "external": Rung("Trained elsewhere", "Trained on one dataset and tested on another."),
+    "given": Rung("Folds from a file", "Someone's own folds. They are leaky if they are found to share people."),
+}
+"""By name, from the regime that shares most between training and test to the one that shares least."""
+
+
+def rung_of(regime: str) -> Rung:
+    return LADDER.get(regime, Rung(regime, ""))
+
+
+def rung_order(regime: str) -> int:
+    return list(LADDER).index(regime) if regime in LADDER else len(LADDER)
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One model's rows, as positions in the table."""
+
+    repeat: int  # which draw of the folds it is from
+    train: Index
+    test: Index
+    calibrating: Mask  # which of `test` have their pressure revealed
+    scored: Mask  # which of `test` count
+    validation: "Regime"  # its `inner` splits the training rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regime:
+    """A way to divide a cohort into training and test rows. A subclass needs only `splits`."""
+
+    name: str
+    folds: int = 5
+    test_share: float | None = None  # when set, one hold-out of this share replaces the folds
+    inner_folds: int = 3
+    seed: int = 0
+    repeats: int = 1
+
+    calibrated: ClassVar[bool] = False  # a test subject's own readings correct its predictions
+    by_subject: ClassVar[bool] = False  # its error is that on new people of the same cohort
+
+    def __post_init__(self) -> None:
+        for key, least in (("folds", 2), ("inner_folds", 2), ("repeats", 1)):
+            require_count(key, getattr(self, key), least)
+        if self.test_share is not None and not (isinstance(self.test_share, float) and 0 < self.test_share < 1):
+            raise InputError(f"regime.test_share is {self.test_share!r}. Give a share between 0 and 1, such as 0.2.")
+
+    @property
+    def leaky(self) -> bool:
+        """Whether it leaks by design."""
+        return False
+
+    def leaks(self, table: pd.DataFrame, folds: list[Fold]) -> bool:
+        """Whether it leaks by design, or these folds test a subject that they train on."""
+        return self.leaky or shared_share(table, folds, "subject") > 0
+
+    def obstacle(self, inventory: Inventory) -> str:
+        """Why a dataset cannot be split in this way, as far as is known before it is read."""
+        return ""
+
+    def notes(self, table: pd.DataFrame, folds: list[Fold], inventory: Inventory) -> list[str]:
+        """What belongs beside every result on these folds."""
+        if (draws := folds[-1].repeat + 1) < self.repeats:
+            return [f"regime.repeats is {self.repeats}, but these folds can be drawn in only {draws} way(s)."]
+        return []
+
+    def splits(self, table: pd.DataFrame) -> list[Split]:
+        """One draw of the folds."""
+        raise NotImplementedError
+
+    def draw(self, table: pd.DataFrame) -> list[Fold]:
+        """The folds of every repeat, or `NoSplitError`. A draw that copies an earlier one would hide the spread."""
+        draws: dict[frozenset[bytes], list[Fold]] = {}
+        for repeat in range(self.repeats):
+            regime = self._for_repeat(repeat) if repeat else self
+            splits = [(np.asarray(train), np.asarray(test)) for train, test in regime.splits(table)]
+            folds = [Fold(len(draws), train, test, *self._roles(table, test), regime) for train, test in splits]
+            draws.setdefault(frozenset(test.tobytes() for _, test in splits), folds)
+        return [fold for folds in draws.values() for fold in folds]
+
+    def inner(self, training: pd.DataFrame) -> list[Split]:
+        """Validation splits of one training fold, grouped as the outer folds are."""
+        try:
+            return self._inner_regime().splits(training)
+        except NoSplitError:
+            # Too few subjects to group: neighbouring rows at least stay together, and no test row is involved.
+            first_half = np.arange(len(training)) < len(training) // 2
+            return from_masks([first_half, ~first_half])
+
+    def corrected(self, table: pd.DataFrame, fold: Fold, target: str, predicted: Array) -> tuple[Array, Array]:
+        """A model's predictions for a fold's test rows as they are scored, and the baseline beside them."""
+        return predicted, np.full(len(predicted), table[target].to_numpy()[fold.train].mean())
+
+    def _roles(self, table: pd.DataFrame, test: Index) -> tuple[Mask, Mask]:
+        """Which of the test rows calibrate, and which are scored."""
+        return np.zeros(len(test), dtype=bool), np.ones(len(test), dtype=bool)
+
+    def _for_repeat(self, repeat: int) -> "Regime":
+        return replace(self, seed=self.seed + repeat)
+
+    def _inner_regime(self) -> "Regime":
+        share = self.test_share and min(self.test_share / (1 - self.test_share), 0.5)
+        return replace(self, folds=self.inner_folds, test_share=share)
+
+    def _test_masks(self, rank: Index, what: str) -> list[Mask]:
+        """Cut units, ranked 0..n-1, into consecutive test sets."""
+        units = int(rank.max()) + 1
+        if units < 2:
+            raise NoSplitError(f"it needs at least two {what}, and there is one")
+        if self.test_share is not None:
+            return [rank >= units - np.clip(round(units * self.test_share), 1, units - 1)]
+        folds = min(self.folds, units)
+        return [rank * folds // units == fold for fold in range(folds)]
+
+    def _shuffled_rank(self, units: pd.Series) -> Index:
+        codes, names = pd.factorize(units, sort=True)
+        return np.random.default_rng(self.seed).permutation(len(names))[codes]
+
+
+def scored_splits(folds: list[Fold]) -> list[Split]:
+    return [(fold.train, fold.test[fold.scored]) for fold in folds]
+
+
+def shared_share(table: pd.DataFrame, folds: list[Fold], column: str) -> float:
+    return overlap(table[column], scored_splits(folds))
+
+
+def overlap(ids: pd.Series, splits: list[Split]) -> float:
+    """The share of test rows whose id is also among their split's training rows."""
+    code = pd.factorize(ids, use_na_sentinel=False)[0]
+    return float(np.concatenate([np.isin(code[test], code[train], kind="table") for train, test in splits]).mean())
+
+
+def from_masks(tests: list[Mask]) -> list[Split]:
+    return [(np.flatnonzero(~test), np.flatnonzero(test)) for test in tests]
+
+
+def require_count(key: str, value: object, least: int) -> None:
+    if not isinstance(value, int) or value < least:
+        raise InputError(f"regime.{key} is {value!r}. Give a whole number of at least {least}.")
