@@ -6,6 +6,8 @@ The names in `__all__` are the whole public Python surface. They load on first u
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from bench import former_names
+
 if TYPE_CHECKING:
     from bench.api.loading import load
     from bench.api.methods import evaluate, submit
@@ -40,6 +42,8 @@ _HOMES = {
     "score": "bench.scoring.metrics",
     "submit": "bench.api.methods",
 }
+
+former_names.install()
 
 
 def __getattr__(name: str) -> Any:
