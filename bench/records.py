@@ -57,7 +57,7 @@ class Labels:
 
     @property
     def protocol(self) -> Protocol:
-        if self.leaky:
+        if self.leaky or self.peek:
             return "leaky"
         return "calibrated" if self.calibrated else "honest"
 

@@ -50,7 +50,25 @@ def audit_predictions(
 ) -> Audit:
     """Check a predictions table for leakage, and for what else makes a score misleading.
 
-    The table and the keywords are those of `bench.score`; `record`, `segment` and `repeat` columns are used too.
+    Parameters
+    ----------
+    predictions : pandas.DataFrame
+        As for `bench.score`, in mmHg. `record`, `segment` and `repeat` columns are used too.
+    seed, subject_ids, reference
+        As for `bench.score`.
+
+    Returns
+    -------
+    Audit
+        Its `findings`, worst first, and the `scores` of each target.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = {"subject": list("aabb"), "fold": [0, 1, 0, 1], "sbp_true": [110, 112, 140, 143]}
+    >>> audit = bench.audit_predictions(pd.DataFrame(rows).assign(sbp_pred=[112, 110, 143, 140]))
+    >>> audit.findings[0].status, audit.findings[0].check
+    ('leakage', 'subject_overlap')
     """
     if _records_stand_in(predictions):
         subject_ids = "unknown"

@@ -76,6 +76,8 @@ class Result:
             f"In mmHg, on {scores['n_segments']:,} segments of {scores['n_subjects']:,} {people}. "
             f"{record.evidence['subject_overlap']:.0%} of them share their {people[:-1]} with training."
         )
+        if record.cohort.subject_ids != "known":
+            tested += f" Subject ids are {record.cohort.subject_ids}, so a person may be on both sides all the same."
         return [tested, *(f"WARNING: {warning}" for warning in record.cohort.warnings), *record.notes]
 
 

@@ -43,5 +43,5 @@ def group_from(features: str | Sequence[str] | Group | None, dataset: Dataset) -
             f"features is a {type(features).__name__} that names no feature. Give a group's name, such as 'ppg', or a "
             "list of names. For features of your own, pass them to bench.load in a frame with subject, sbp and dbp."
         )
-    group = features if isinstance(features, Group) else Group("custom", features)
+    group = features if isinstance(features, Group) else Group("custom", features, given=dataset.is_table)
     return group, Choice.of_object("features", group)

@@ -74,7 +74,7 @@ class Cohort:
         ----------
         features : str, list of str or Group, optional
             A group such as "ppg" or "ppg_ecg", or names from `bpbench features --list`, which gives each one's unit.
-            By default "ppg", or for a table its own columns.
+            By default "ppg". A table gives its own columns: all, or those named.
 
         Returns
         -------

@@ -13,6 +13,7 @@ import pandas as pd
 
 from bench.cohort import cache_files
 from bench.cohort.fingerprint import files_digest
+from bench.data.locate import some
 from bench.data.segments import Inventory, Shard, Source
 from bench.errors import InputError
 from bench.features.catalogue import catalogue
@@ -115,6 +116,10 @@ class Dataset:
                 f"{group.name} already has. Give its columns other names."
             )
         own = [name for name in frame.columns if name not in group.names and frame[name].notna().any()]
+        if group.given and group.columns:
+            if absent := [str(name) for name in group.columns if name not in own]:
+                raise InputError(f"{self.source.name} has no feature {some(absent)}. Choose from {some(own, 20)}.")
+            return frame[list(dict.fromkeys(group.columns))]
         return frame[[*group.names, *own]]
 
 

@@ -32,13 +32,33 @@ def extract(
     weight: ArrayLike | None = None,
     workers: int | None = None,
 ) -> pd.DataFrame:
-    """Measure features on one raw segment (samples,) or on a batch (segments, samples), sampled at `fs` Hz.
+    """Measure features on raw segments.
 
-    `ecg` has the shape of `ppg`. `features` is a group (`ppg`, `ppg_ecg`, `all`...) or a list of feature names.
-    `age` (years), `sex` (1 male, 0 female), `height` (cm) and `weight` (kg) are one value, or one per segment.
-    `workers` threads share the batch: by default OMP_NUM_THREADS if it is set, else one per usable core.
+    Parameters
+    ----------
+    ppg, ecg : array
+        One segment (samples,) or a batch (segments, samples), in any unit. Both have the same shape.
+    fs : float
+        The sampling rate, in Hz.
+    features : str or list of str
+        A group such as "ppg" or "ppg_ecg", or names from `bpbench features --list`, which gives each one's unit.
+    age, sex, height, weight : float or array, optional
+        Years; 1 male, 0 female; cm; kg. One value, or one per segment.
+    workers : int, optional
+        Threads that share the batch: by default OMP_NUM_THREADS if it is set, else one per usable core.
 
-    Returns a row per segment. A feature is NaN where it cannot be measured or its channel fails quality control.
+    Returns
+    -------
+    pandas.DataFrame
+        A row per segment. A feature is NaN where it cannot be measured or its channel fails quality control.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> phase = np.arange(1000) / 125 % 0.8  # a beat every 0.8 s
+    >>> bench.extract(np.exp(-(((phase - 0.3) / 0.12) ** 2)), fs=125, features=["pulse_rate"]).round()
+       pulse_rate
+    0        75.0
     """
     fs = sampling_rate(fs)
     pulses = np.atleast_2d(as_samples(ppg, "ppg"))

@@ -17,7 +17,7 @@ class Group:
     name: str
     columns: Sequence[str] = ()  # feature names, or named sets such as `core` and `core.ppg`
     function: str | None = None  # the dotted path of a user's function that makes more columns
-    given: bool = False  # use the columns that a `table` dataset brings
+    given: bool = False  # use the columns that a `table` dataset brings: those in `columns`, or else all
     choices: Mapping[str, Any] = field(default_factory=dict)  # changes to the values that the papers leave open
 
     def __post_init__(self) -> None:
@@ -28,7 +28,7 @@ class Group:
     def names(self) -> tuple[str, ...]:
         """The group's features from the catalogue."""
         try:
-            return resolve(self.columns)
+            return () if self.given else resolve(self.columns)
         except InputError as error:
             raise InputError(f"Feature group {self.name!r}: {error}") from None
 

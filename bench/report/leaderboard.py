@@ -62,7 +62,7 @@ def _row(run: Run, target: str) -> dict[str, Any]:
         "target": target,
         "run_id": run.run_id,
         "protocol": record.protocol,
-        "leaky": record.leaky,
+        "leaky": record.protocol == "leaky",
         "simulated": record.cohort.simulated,
         "fingerprint": record.cohort.fingerprint,
         "memory_mae": record.evidence.get(f"{target}_memory_mae"),

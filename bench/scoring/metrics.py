@@ -15,12 +15,31 @@ from bench.types import Array, Index
 def score(
     predictions: pd.DataFrame, *, seed: int = 0, subject_ids: str = "known", reference: str = "unknown"
 ) -> pd.DataFrame:
-    """Score the test rows of a predictions table: a row per target, in mmHg, with 95% intervals over subjects.
+    """Score the test rows of a predictions table.
 
-    `predictions` has `subject` and, per target, `sbp_true` and `sbp_pred`; optionally `split`, `fold`, `cluster`,
-    `sex` and `sbp_baseline`. Error is prediction minus reference; `mape` and `within_5/10/15` are percentages.
-    `subject_ids` is known, assumed or unknown, and `reference` is arterial, cuff or unknown: they decide which
-    standards apply. docs/scores.md defines every column.
+    Parameters
+    ----------
+    predictions : pandas.DataFrame
+        `subject` and, per target, `sbp_true` and `sbp_pred` in mmHg. Optionally `split`, `fold`, `repeat`, `segment`,
+        `cluster`, `sex` and `sbp_baseline`.
+    seed : int
+        Draws the resamples.
+    subject_ids, reference : str
+        "known", "assumed" or "unknown"; "arterial", "cuff" or "unknown". They decide which standards apply.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per target, in mmHg, with 95% intervals over subjects. Error is prediction minus reference; `mape` and
+        `within_5/10/15` are percentages. docs/scores.md defines every column.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"subject": ["a", "b"], "sbp_true": [110, 140], "sbp_pred": [114, 130]})
+    >>> bench.score(rows)[["target", "mae", "me"]]
+      target  mae   me
+    0    sbp  7.0 -3.0
     """
     targets = targets_in(predictions)
     train, test = sides(predictions)

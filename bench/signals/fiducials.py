@@ -19,12 +19,29 @@ MIN_CORRELATION_OF_FEW = 0.7  # among two or three beats, one that an edge has c
 
 
 def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
-    """Find the pulses of a raw PPG sampled at `fs` Hz, with systole upwards.
+    """Find the pulses of a raw PPG.
 
-    Returns a row per beat, in seconds from the signal's start, NaN where a point is absent: `onset, peak, notch,
-    diastolic_peak, offset`; on the first derivative `max_slope, min_slope, slope_rebound`; on the second `a` to `f`.
-    Dropouts of up to 40 ms are bridged, and no beat spans a longer gap or a flat or clipped stretch.
-    Noise or a lone pulse gives no rows.
+    Parameters
+    ----------
+    signal : array (samples,)
+        In any unit, with systole upwards. Dropouts of up to 40 ms are bridged, and no beat spans a longer gap or a
+        flat or clipped stretch.
+    fs : float
+        The sampling rate, in Hz.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per beat, in seconds from the signal's start, NaN where a point is absent: `onset, peak, notch,
+        diastolic_peak, offset`; on the first derivative `max_slope, min_slope, slope_rebound`; on the second `a` to
+        `f`. Noise or a lone pulse gives no rows.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> phase = np.arange(400) / 100 % 1  # a peak at 0.3 s of every second
+    >>> bench.ppg_fiducials(np.exp(-(((phase - 0.3) / 0.12) ** 2)), fs=100).peak.round(1).tolist()
+    [0.3, 1.3, 2.3, 3.3]
     """
     fs = sampling_rate(fs)
     samples = _one_channel(signal, fs)
@@ -34,10 +51,27 @@ def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
 
 
 def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
-    """Find the heartbeats of one raw ECG lead sampled at `fs` Hz, of either polarity.
+    """Find the heartbeats of one raw ECG lead.
 
-    Returns a row per beat, in seconds from the signal's start, NaN where a point is absent: `p, q, r, s, t, t_end`.
-    Gaps and noise are treated as in `ppg_fiducials`.
+    Parameters
+    ----------
+    signal : array (samples,)
+        In any unit, and of either polarity. Gaps and noise are treated as in `ppg_fiducials`.
+    fs : float
+        The sampling rate, in Hz.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per beat, in seconds from the signal's start, NaN where a point is absent: `p, q, r, s, t, t_end`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> phase = np.arange(1000) / 250 % 1  # an R wave at 0.4 s of every second, and a T wave after it
+    >>> lead = np.exp(-(((phase - 0.4) / 0.015) ** 2)) + 0.2 * np.exp(-(((phase - 0.7) / 0.1) ** 2))
+    >>> bench.ecg_fiducials(lead, fs=250).r.round(2).tolist()
+    [0.4, 1.4, 2.4, 3.4]
     """
     fs = sampling_rate(fs)
     samples = _one_channel(signal, fs)

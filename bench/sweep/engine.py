@@ -5,6 +5,7 @@ import pickle
 import platform
 import tempfile
 import time
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -123,6 +124,8 @@ class Engine:
         context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks(self._config))
         launcher = Plugins.instance().instantiate_launcher(context, shared, self._config)
         presets = self._grid.composer.presets
+        # joblib renews an idle worker that has grown by 300 MB, as imports alone can make it. No job is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         launcher.launch([[*presets, *job.overrides, f"+job={name}"] for name, job in jobs.items()], self._launched)
         self._launched += len(jobs)
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 import yaml
+from bench.cell.settings import AXES
 
 from bench.cell.running import run_cell
-from bench.cell.settings import AXES
 from bench.paths import CONF_DIR
 from bench.sweep.composer import Composer
 from bench.sweep.grid import Grid

@@ -1,9 +1,10 @@
 import re
-from xml.etree import ElementTree
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from bench.report import charts
 from bench.report.breakdown import breakdown
@@ -17,9 +18,10 @@ def figures(example, **tables):
     return run_figures(example.record, {"predictions": example.table("predictions"), **tables})
 
 
-def dots(canvas):
-    paths = [path.get("d") for path in ElementTree.fromstring(canvas.__html__()).findall("{*}path")]
-    return np.vstack([np.array(re.findall(r"m(\S+) (\S+?)h0", path), int).cumsum(axis=0) for path in paths])
+def drawn(chart):
+    axes = Figure().subplots()
+    chart.draw(axes)
+    return axes
 
 
 def test_a_run_gets_a_plot_for_each_table_that_it_has():
@@ -32,14 +34,14 @@ def test_a_run_gets_a_plot_for_each_table_that_it_has():
         "selection_curve.svg",
     }
     texts = svg_texts(explained["importance_by_signal.svg"])
-    assert texts[3].endswith("rank correlation of 1.00 / 1.00.")
-    assert texts[-4:] == ["Demographics", "67%", "PPG", "33%"]
+    assert any(text.endswith("rank correlation of 1.00 / 1.00.") for text in texts)
+    assert texts[:4] == ["Demographics", "PPG", "67%", "33%"]
 
 
 def test_a_target_without_importance_has_no_plot_and_no_stability():
     importance = explanation_tables(["age", "crest_time"])["importance"].query("target == 'sbp'")
     texts = svg_texts(figures(run("rf", "inter", 13), importance=importance)["importance_by_signal.svg"])
-    assert texts[3].endswith("1.00 / –.")
+    assert any(text.endswith("1.00 / –.") for text in texts)
     assert not [text for text in texts if text.startswith("Diastolic")]
 
 
@@ -58,33 +60,43 @@ def test_every_plot_says_what_kind_of_run_it_is_from(dataset, regime, peek, mark
 
 
 def test_names_stay_text_and_control_characters_cannot_break_the_file():
-    names = ["<b>&amp;</b>", "</text>", "nul\x00"]
-    drawn = figures(run(HOSTILE[0], "inter", 9), **explanation_tables(names))
-    texts = svg_texts(drawn["shap_beeswarm.svg"])
-    assert HOSTILE[0] in texts[0]
-    assert {"<b>&amp;</b>", "</text>", "nul "} <= set(texts)
+    names = ["<b>&amp;</b>", "</text>", "nul\x00", "$a$ 血圧"]
+    files = figures(run(HOSTILE[0], "inter", 9), **explanation_tables(names))
+    texts = svg_texts(files["shap_beeswarm.svg"])
+    assert any(HOSTILE[0] in text for text in texts)
+    assert {"<b>&amp;</b>", "</text>", "nul ", "$a$ 血圧"} <= set(texts)
 
 
 def test_bland_altman_lines_are_the_bias_and_196_sd_around_it():
     readings = charts.Readings(np.array([100.0, 120, 140]), np.array([92.0, 122, 152]))  # errors -8, 2, 12: SD 10
-    texts = svg_texts(charts.bland_altman("", "", "honest", readings).__html__())
-    assert texts[-3:] == ["+1.96 SD +21.6", "mean +2.0", "−1.96 SD −17.6"]
+    axes = drawn(charts.bland_altman("", "", "honest", readings))
+    assert [text.get_text() for text in axes.texts] == ["+1.96 SD +21.6", "mean +2.0", "−1.96 SD −17.6"]
+    assert [line.get_ydata()[0] for line in axes.lines[1:]] == pytest.approx([21.6, 2, -17.6])
 
 
 def test_a_large_cloud_stays_small_and_keeps_its_one_outlier():
     true = np.random.default_rng(0).uniform(80, 180, 200_000)
-    canvas = charts.scatter("", "", "honest", charts.Readings(np.r_[true, 80], np.r_[true, 180]))
-    assert len(canvas.__html__()) < 10_000
-    x, y = dots(canvas).T
-    off_diagonal = (x - charts.LEFT) / (charts.RIGHT - charts.LEFT) - (charts.BOTTOM - y) / (charts.BOTTOM - charts.TOP)
-    assert off_diagonal[np.abs(off_diagonal) > 0.02] == pytest.approx([-1 / 1.1], abs=0.02)
+    chart = charts.scatter("", "", "honest", charts.Readings(np.r_[true, 80], np.r_[true, 180]))
+    assert len(chart.__html__()) < 50_000
+    points = drawn(chart).lines[0].get_xydata()
+    assert len(points) < 5000
+    assert points[points[:, 0] != points[:, 1]].tolist() == [[80, 180]]
+
+
+def test_a_notebooks_own_style_does_not_reach_a_chart():
+    chart = charts.ladder("", "", [charts.Bar("a", "leaky", 9, 8, 10)])
+    plain = chart.render("svg")
+    with matplotlib.style.context("dark_background"):
+        assert chart.render("svg") == plain
 
 
 @pytest.mark.parametrize("predicted", [[120.0], [120.0, 120.0], [np.nan, np.inf], [1e12, 120.0]], ids=str)
 def test_degenerate_predictions_still_draw(predicted):
     readings = charts.Readings.of(pd.DataFrame({"sbp_true": 120.0, "sbp_pred": predicted}), "sbp")
     for draw in (charts.scatter, charts.bland_altman):
-        assert not re.search(r"\b(nan|inf)\b", draw("", "", "leaky", readings).__html__())
+        texts = svg_texts(draw("", "", "leaky", readings).__html__())
+        assert len(texts) > 6
+        assert not re.search(r"\b(nan|inf)\b", " ".join(filter(None, texts)))
 
 
 def test_error_by_group_counts_every_row_once_per_grouping():

@@ -25,7 +25,7 @@ def test_the_finding_follows_the_leaky_winner_to_its_own_honest_score():
 
 def test_the_chart_climbs_the_ladder_and_gives_calibration_its_own_baseline():
     runs = [*sweep(), run("lightgbm", "calibrated", 4.5), run("lightgbm", "inter", 15, peek=True)]
-    texts = svg_texts(leading(runs)[0].plots()[0].__html__())[2:]
+    texts = svg_texts(leading(runs)[0].plots()[0].__html__())[:-2]
     assert texts[::2] == [
         "Leaky: segments shuffled",
         "Leaky: records shuffled",

@@ -1,7 +1,7 @@
 import pytest
 
 from bench.report.build import build_report
-from tests.report.browser import PHONE, chromium, visit
+from tests.report.browser import LAPTOP, PHONE, chromium, visit
 from tests.report.runs import HOSTILE, explanation_tables, run, summary, sweep
 
 pytestmark = pytest.mark.slow
@@ -78,6 +78,25 @@ def test_the_first_screen_holds_the_finding_and_its_chart(page):
     assert "higher than a leaky split shows" in page.locator("h1").inner_text()
     chart = page.locator("#finding svg").first.bounding_box()
     assert chart["y"] + chart["height"] < page.viewport_size["height"]
+
+
+@pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_every_charts_text_is_legible_and_inside_its_chart(page, viewport):
+    page.set_viewport_size(viewport)
+    texts = page.locator("details[open] svg text:visible").evaluate_all(
+        """texts => texts.map(text => {
+            const chart = text.ownerSVGElement;
+            const [own, all] = [text, chart].map(each => each.getBoundingClientRect());
+            return {
+                text: text.textContent,
+                pixels: parseFloat(getComputedStyle(text).fontSize) * chart.getScreenCTM().a,
+                beyond: Math.max(
+                    all.left - own.left, own.right - all.right, all.top - own.top, own.bottom - all.bottom),
+            };
+        })"""
+    )
+    assert len(texts) > 300
+    assert [text for text in texts if text["pixels"] < 11 or text["beyond"] > 2] == []
 
 
 def test_nothing_spills_off_a_phone_or_a_printed_page(page):

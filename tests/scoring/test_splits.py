@@ -86,3 +86,26 @@ def test_the_seed_decides_the_folds():
 def test_an_impossible_setting_is_named(change):
     with pytest.raises(InputError, match=f"regime.{next(iter(change))}"):
         regime("inter", **change)
+
+
+def test_each_repeat_tests_every_row_on_other_folds_and_the_first_is_the_usual_split():
+    table = made_up()
+    folds = regime("inter", repeats=3).draw(table)
+    assert [fold.repeat for fold in folds] == [0] * 5 + [1] * 5 + [2] * 5
+    assert np.bincount(np.concatenate([fold.test for fold in folds])).tolist() == [3] * len(table)
+    assert len({tuple(fold.test) for fold in folds}) == 15
+    assert [list(fold.test) for fold in folds[:5]] == [list(test) for _, test in regime("inter").splits(table)]
+
+
+def test_without_ids_a_repeat_moves_the_blocks_and_keeps_the_gap():
+    table = made_up(1000, each=2, ids=False)
+    second = [fold for fold in regime("inter", repeats=2).draw(table) if fold.repeat == 1]
+    assert set(table.position.iloc[second[0].test]) == {*range(100), *range(900, 1000)}
+    assert set(table.position.iloc[second[0].train]) == set(range(200, 800))
+
+
+def test_folds_that_can_be_drawn_in_one_way_show_no_spread_and_say_so():
+    table, leave_one_out = made_up(5), regime("inter", repeats=4)
+    folds = leave_one_out.draw(table)
+    assert {fold.repeat for fold in folds} == {0}
+    assert "only 1 way" in leave_one_out.notes(table, folds, None)[0]

@@ -1,0 +1,29 @@
+"""Python calls read the YAML files without Hydra, and must build what Hydra would."""
+
+import pytest
+from hydra import compose, initialize_config_dir
+from hydra.utils import instantiate
+from sklearn.linear_model import Ridge
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from bench.paths import CONF_DIR
+from bench.settings.choice import Choice
+from bench.settings.files import REQUIRED, ConfigFiles
+from bench.settings.objects import build, describe
+
+NEED_MORE = {"cnn", "given"}  # PyTorch; a file of folds
+FILES = [(axis, name) for axis in REQUIRED for name in ConfigFiles().options(axis) if name not in NEED_MORE]
+
+
+@pytest.mark.parametrize(("axis", "name"), FILES)
+def test_every_file_builds_what_hydra_builds(axis, name):
+    with initialize_config_dir(str(CONF_DIR), version_base=None):
+        composed = compose("config", [f"{axis}={name}", "seed=7"])[axis]
+    ours = build(Choice.of_file(axis, name, seed=7).node)
+    assert describe(ours) == describe(instantiate(composed, _convert_="all"))
+
+
+def test_an_object_is_described_by_what_was_set():
+    assert describe(Ridge(alpha=3.0)) == {"_target_": "sklearn.linear_model._ridge.Ridge", "alpha": 3.0}
+    assert build(describe(make_pipeline(StandardScaler(), Ridge(alpha=3.0))))[-1].alpha == 3.0
