@@ -61,6 +61,7 @@ def _show(data_dir: Path) -> int:
         print(f"\n{source.name}: {state}", *(f"  {label:9}{text}" for label, text in lines.items()), sep="\n")
     print("\nsim_ppgbp, sim_uci and sim_pulsedb are simulated, and need no download.")
     print("For your own data, use dataset=recordings or dataset=table with dataset.path=PATH.")
+    print("Any other folder of recordings in this one is dataset=NAME.")
     return 0
 
 
