@@ -54,23 +54,24 @@ def _given_rows(table: Table, tested: pd.DataFrame) -> pd.DataFrame:
     segment, fold = table.find("segment"), table.find("fold")
     if not segment or not headers.keys() >= set(_PREDICTED):
         raise InputError(
-            f"{table.path} has the columns {table.listing()}. A submission needs segment, sbp_pred and dbp_pred."
+            f"{table.path} has the columns {table.listing()}. A submission needs segment, sbp_pred and dbp_pred, "
+            "with a value in every row."
         )
     # An id such as 1.0 is the cohort's own, or else a spreadsheet's spelling of 1.
     ids = table.text(segment).where(table.text(segment).isin(tested.segment), table.ids(segment))
     given = pd.DataFrame({"segment": ids, "repeat": _draws(table, tested)})
     given["sbp_pred"], given["dbp_pred"] = table.pressures(headers["sbp_pred"], headers["dbp_pred"])
     labels = {name: table.pressure(header) for name, header in headers.items() if name.endswith("_true")}
-    return given.assign(**labels, **({"their_fold": table.ids(fold)} if fold else {}))
+    return given.assign(**labels, **({"their_fold": table.groups(fold)} if fold else {}))
 
 
 def _draws(table: Table, tested: pd.DataFrame) -> pd.Series | str:
     if (draws := tested.repeat.nunique()) == 1:
         return "0"
     if header := table.find("repeat"):
-        return table.ids(header)
+        return table.groups(header)
     if header := table.find("fold"):
-        return table.ids(header).map(dict(zip(tested.fold.astype("str"), tested.repeat, strict=True))).fillna("")
+        return table.groups(header).map(dict(zip(tested.fold.astype("str"), tested.repeat, strict=True))).fillna("")
     raise InputError(
         f"{table.path} must tell the {draws} draws of the folds apart. Add the column fold or repeat, counted from 0."
     )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 X_AXIS, ROW = 42, 22  # heights, in points
-SQUARE: dict[str, Any] = {"inner_height": 240, "left": 52, "bottom": X_AXIS}
+SQUARE: dict[str, Any] = {"inner_height": 240, "left": 58, "bottom": X_AXIS}
 TRACK = "#f1f3f5"
 DASHES = (0, (4, 3))
 CLOUD_CELLS, POINTS_PER_CELL = 120, 20

@@ -42,8 +42,8 @@ class FoldFile:
         elif fold and not split and _names_sides(table, fold):
             fold, split = None, fold
         rows = pd.DataFrame(ids).assign(
-            repeat=table.ids(repeat) if repeat else "",
-            fold=table.ids(fold) if fold else "0",
+            repeat=table.groups(repeat) if repeat else "",
+            fold=table.groups(fold) if fold else "0",
             side=_sides(table, split) if split else "",
         )
         return cls(path, rows)

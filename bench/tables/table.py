@@ -70,6 +70,14 @@ class Table:
             return cells
         return cells.mask(whole, cells.str.replace(r"[.,]0+$", "", regex=True))
 
+    def groups(self, column: str) -> pd.Series:
+        """Numbers or names of a few groups, such as folds, as text. A gap or a slip must not become another group."""
+        cells = self.cells[column]
+        if not self.is_numeric(column):
+            return cells.mask(cells.str.lower().isin(values.MISSING), "")
+        numbers = pd.Series(self.numbers(column), index=cells.index)
+        return numbers.map({number: f"{number:.15g}" for number in numbers.dropna().unique()}).fillna("").astype("str")
+
     def numbers(self, column: str) -> Array:
         """NaN where a cell is empty, infinite or marked as missing (NA, n/a, #DIV/0!)."""
         return values.parse_numbers(self.cells[column], self._where(column), self._decimal_marks)

@@ -34,6 +34,12 @@ def test_folds_of_subjects_are_followed_and_honest(given):
     assert "4 of the cohort's 24 segments have no fold" in notes
 
 
+@pytest.mark.parametrize("names", [("1", "2.0", "2"), ("a", "b", "b")])
+def test_a_fold_that_is_marked_as_missing_is_no_fold(given, names):
+    regime = given({"subject": TABLE.subject.unique(), "fold": [*names, "NA", "#N/A", names[0]]})
+    assert sides(regime.draw(TABLE)) == [("12", "05"), ("05", "12")]
+
+
 def test_one_segment_on_the_wrong_side_makes_the_folds_leaky(given):
     regime = given({"segment": TABLE.segment, "fold": (TABLE.index >= 13).astype(int)})
     folds = regime.draw(TABLE)
@@ -74,6 +80,7 @@ def test_without_ids_a_neighbour_in_training_is_a_leak(given, first_tested, leak
         ({"subject": ["s0", "s1"], "age": [50, 60]}, "needs `subject` or `segment`, and `fold`"),
         ({"subject": ["a", "b"], "fold": [0, 1]}, "names no subject of this cohort"),
         ({"subject": ["s0", "s0", "s1"], "fold": [0, 1, 1]}, "puts s0 in several folds"),
+        ({"subject": ["s0", "s1", "s2"], "fold": [0, 1, "l"]}, "row 4: 'l' is not a number"),
         ({"subject": ["s0", "s1"], "fold": [0, 0]}, "nothing to train on"),
         ({"subject": ["s0", "s1", "s2"], "split": ["train", "test", "tset"]}, "is not train, validation or test"),
     ],
