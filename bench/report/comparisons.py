@@ -133,7 +133,8 @@ def with_verdicts(board: pd.DataFrame, cohorts: list[CohortRuns], comparisons: C
     key = ["run_id", "target"]
     against = pd.DataFrame(rows, columns=[*key, "vs_best", "vs_guess"])
     leakage = comparisons.effects().drop(columns=["intra_run_id", "p_value"]).set_index(key).add_prefix("leakage_")
-    return board.merge(against, how="left", on=key).merge(leakage.reset_index(), how="left", on=key)
+    board = board.merge(against, how="left", on=key).merge(leakage.reset_index(), how="left", on=key)
+    return board[[*board.columns.drop("source"), "source"]]  # for programs that take the older columns by position
 
 
 def added_input_pairs(runs: list[Run]) -> Iterator[tuple[str, Run, Run]]:

@@ -36,7 +36,7 @@ def test_its_store_gives_the_same_leaderboard_and_keeps_every_file(study):
     released, before = leaderboard(study), artifacts(study)
     assert main(["report", f"out_dir={study / 'results'}"]) == 0
     today = leaderboard(study / "results")
-    pd.testing.assert_frame_equal(today[released.columns], released)
+    pd.testing.assert_frame_equal(today.iloc[:, : released.shape[1]], released)
     assert set(today.source) == {"sweep"}
     assert artifacts(study) == before
     assert "SHAP" in (study / "results" / "report.html").read_text()
