@@ -30,7 +30,7 @@ def origin_of(estimator: Any, name: str | None) -> str:
     """For `Cell.of`. A file under its own name is the sweep's cell; unnamed objects differ by their parameters."""
     if isinstance(estimator, str):
         return "" if name in (None, estimator) else "named"
-    return "named" if name else digest(describe(estimator))
+    return "named" if name else digest(describe(estimator), _lambdas(estimator))
 
 
 def _require_regressor(estimator: Any) -> None:
@@ -42,12 +42,18 @@ def _require_regressor(estimator: Any) -> None:
             f"The estimator is not a scikit-learn regressor: {str(error).rstrip('.')}. Pass one, such as Ridge(), or a "
             "model's name. For any other method, predict on cohort.folds() and call bench.submit."
         ) from None
+    if any(clone(part) is part for part in parts(estimator)):
+        raise InputError(
+            "The estimator holds a part that is already fitted and stays so, and it may have seen the test rows. "
+            "Pass it unfitted, or predict on cohort.folds() and call bench.submit."
+        )
 
 
 def _parameters(estimator: Any) -> dict[str, Any]:
     """Those that were set, with nested estimators as scikit-learn prints them."""
     own, given = describe(estimator), estimator.get_params(deep=False)
-    return {
+    lambdas = {"model.lambdas": digest(code)[:6]} if (code := _lambdas(estimator)) else {}
+    return lambdas | {
         f"model.estimator.{key}": _printed(given[key]) if isinstance(value, dict | list) else value
         for key, value in own.items()
         if key not in ("_target_", *SEEDS, *THREADS)
@@ -56,6 +62,13 @@ def _parameters(estimator: Any) -> dict[str, Any]:
 
 def _printed(value: Any) -> str:
     return re.sub(r" at 0x[0-9a-f]+", "", " ".join(repr(value).split()))
+
+
+def _lambdas(estimator: Any) -> list[str]:
+    """The bytecode of those among its parameters, which have no name to be told apart by."""
+    values = [value for part in parts(estimator) for value in part.get_params(deep=False).values()]
+    lambdas = [value for value in values if isinstance(value, FunctionType) and value.__name__ == "<lambda>"]
+    return [text for function in lambdas for text in _instructions(function.__code__, None)]
 
 
 def _unsaved_code(estimator: Any) -> list[str]:

@@ -171,9 +171,9 @@ def _checked(name: str | None) -> str | None:
 
 
 def _stored_by_predictions(cell: Cell, result: Result) -> Result:
-    """No hash of settings can vouch for a live object or a submission, so its predictions identify it."""
+    """No hash of settings can vouch for a live object or a submission, so its predictions and notes identify it."""
     estimates = result.predictions.filter(like="_pred").round(9).to_numpy()
-    cell = replace(cell, id=digest(cell.id, estimates.tobytes().hex()))
+    cell = replace(cell, id=digest(cell.id, estimates.tobytes().hex(), result.record.notes))
     return _stored(cell, lambda: replace(result, record=replace(result.record, cell=cell.id)))
 
 

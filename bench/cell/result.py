@@ -78,7 +78,8 @@ class Result:
         )
         if record.cohort.subject_ids != "known":
             tested += f" Subject ids are {record.cohort.subject_ids}, so a person may be on both sides all the same."
-        return [tested, *(f"WARNING: {warning}" for warning in record.cohort.warnings), *record.notes]
+        doubts = record.cohort.notes if record.cohort.subject_ids == "assumed" else []
+        return [tested, *(f"WARNING: {warning}" for warning in record.cohort.warnings), *doubts, *record.notes]
 
 
 def _span(low: float, high: float) -> str:

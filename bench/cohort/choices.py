@@ -41,7 +41,7 @@ def group_from(features: str | Sequence[str] | Group | None, dataset: Dataset) -
     if not isinstance(features, Group | list | tuple) or not features:
         raise InputError(
             f"features is a {type(features).__name__} that names no feature. Give a group's name, such as 'ppg', or a "
-            "list of names. For features of your own, pass them to bench.load in a frame with subject, sbp and dbp."
+            "list of names. With features of your own, predict on cohort.folds() and call bench.submit."
         )
     group = features if isinstance(features, Group) else Group("custom", features, given=dataset.is_table)
     return group, Choice.of_object("features", group)

@@ -14,6 +14,7 @@ from bench.data.caps import Capped, chunks
 from bench.data.descriptions import describe, lookalike_ids
 from bench.data.locate import some
 from bench.data.segments import DEMOGRAPHICS, META, SHARD_ROWS, Inventory, Shard
+from bench.data.uci import RECORD_IDS
 from bench.errors import InputError
 from bench.tables import names
 from bench.tables.reader import read_table
@@ -21,6 +22,10 @@ from bench.tables.table import Table
 
 # Later stages add columns of these names, so a feature that bears one is renamed.
 RESERVED = {*META, "row", "waveform", "group", "cluster", "rejected"}
+RECORDS_AS_SUBJECTS = (
+    "WARNING: the subjects look like UCI's records, and neighbouring records are often one patient, so even `inter` "
+    "leaks on this table. Train on the folds of the dataset uci itself, and submit the predictions."
+)
 
 
 class Parsed(NamedTuple):
@@ -64,11 +69,13 @@ class FeatureTable(Capped):
         }
         if chosen["time"].notna().any() and not provides["time"]:
             notes = [*notes, f"{chosen['time'].isna().sum():,} rows have no time, so `calibrated` cannot run."]
+        uci_records = chosen["subject"].str.fullmatch(RECORD_IDS).all()
         return Inventory(
             shards=tuple(Shard(len(rows), {"rows": rows}) for rows in chunks(chosen.index.tolist(), SHARD_ROWS)),
             provides=tuple(name for name, held in provides.items() if held),
+            subject_ids="assumed" if uci_records else "known",
             skipped=dict(skipped),
-            notes=tuple(notes),
+            notes=(RECORDS_AS_SUBJECTS, *notes) if uci_records else tuple(notes),
         )
 
     def read(self, shard: Shard) -> Iterator[pd.DataFrame]:

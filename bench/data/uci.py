@@ -24,6 +24,7 @@ BLOCK = 1000  # records are spliced from blocks of this many samples, so windows
 
 FOLDERS = r"cuff.?less.*|blood.?pressure.?dataset.*|archive|samples|part_\d+(\.mat)?"
 FILES = r"part_\d+\.mat|rec_\d+\.csv|(cuff.?less.*|blood.?pressure.?dataset.*|part_\d+\.mat)\.zip"
+RECORD_IDS = r"part_\d+-\d{4}|rec_\d+"
 EXPECTED = "a part of the UCI set"
 NO_IDS = (
     "UCI has no patient ids, and neighbouring records are often one patient. Each record stands in for a subject; "

@@ -1,5 +1,6 @@
 """Makes anyone's estimator repeatable, single-threaded and silent."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -26,11 +27,17 @@ def libraries(estimator: Any) -> set[str]:
 
 
 def seeded(estimator: Any, seed: int) -> Any:
-    """A clone in which every part has this seed and one thread, prints nothing and writes no file."""
+    """A clone in which every part has this seed and one thread, prints nothing and writes no file.
+
+    Parts that differ in nothing but their seed, as in an ensemble of networks, get this one and those after it.
+    """
     copy = clone(estimator)
+    twins: Counter[str] = Counter()
     for part in parts(copy):
-        if settings := _settings(part, seed):
+        kind = repr([type(part), {k: v for k, v in part.get_params(deep=False).items() if k not in SEEDS}])
+        if settings := _settings(part, seed + twins[kind]):
             part.set_params(**settings)
+        twins[kind] += 1
     return copy
 
 

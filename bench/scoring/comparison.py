@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from bench.errors import InputError
 from bench.scoring.bootstrap import Bootstrap
 from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides, totals
-from bench.types import Array, Index
+from bench.types import Array, Index, Mask
 
 _IDENTITY = ["subject", "record", "segment", "cluster"]
 
@@ -36,6 +36,11 @@ class ClusterErrors:
     key: NDArray[np.uint64]  # a hash of what identifies the segment
     error: Array
     cluster: Index
+    tests: Index | None = None  # how often each was tested, unless all were equally often
+
+    def at(self, rows: Index | Mask) -> "ClusterErrors":
+        tests = None if self.tests is None else self.tests[rows]
+        return ClusterErrors(self.key[rows], self.error[rows], self.cluster[rows], tests)
 
 
 def paired(a: pd.DataFrame, b: pd.DataFrame, target: str, *, seed: int = 0) -> Paired:
@@ -69,16 +74,18 @@ class SegmentOrder:
         names = self._identity.drop(columns="cluster", errors="ignore").astype("str")
         hashes = pd.util.hash_pandas_object(names, index=False).to_numpy()
         self._key, first, self._segment = np.unique(hashes, return_index=True, return_inverse=True)
+        self._tests = np.bincount(self._segment)
+        self._uneven = len(np.unique(self._tests)) > 1
         self._cluster = codes(predictions[cluster_column(predictions)])[first]
 
     def fits(self, predictions: pd.DataFrame) -> bool:
         return self._identity.equals(predictions.filter(_IDENTITY))
 
     def errors(self, predictions: pd.DataFrame, target: str, estimate: str = "pred") -> ClusterErrors:
-        """Those of `pred` or of `baseline`. A segment that was tested several times counts once, by its mean error."""
-        error = totals(self._segment, _absolute_errors(predictions, target, estimate)) / np.bincount(self._segment)
-        scored = slice(None) if np.isfinite(error).all() else np.isfinite(error)  # a slice shares its memory
-        return ClusterErrors(self._key[scored], error[scored], self._cluster[scored])
+        """Those of `pred` or of `baseline`. A segment that was tested several times has its mean error."""
+        error = totals(self._segment, _absolute_errors(predictions, target, estimate)) / self._tests
+        errors = ClusterErrors(self._key, error, self._cluster, self._tests if self._uneven else None)
+        return errors if np.isfinite(error).all() else errors.at(np.isfinite(error))
 
 
 def _absolute_errors(predictions: pd.DataFrame, target: str, estimate: str) -> Array:
@@ -88,13 +95,16 @@ def _absolute_errors(predictions: pd.DataFrame, target: str, estimate: str) -> A
 def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paired:
     """`paired`, for errors that are already prepared. Where the two cluster differently, the coarser is used."""
     if not np.array_equal(a.key, b.key):
-        key, in_a, in_b = np.intersect1d(a.key, b.key, assume_unique=True, return_indices=True)
-        a, b = ClusterErrors(key, a.error[in_a], a.cluster[in_a]), ClusterErrors(key, b.error[in_b], b.cluster[in_b])
+        _, in_a, in_b = np.intersect1d(a.key, b.key, assume_unique=True, return_indices=True)
+        a, b = a.at(in_a), b.at(in_b)
     if not len(a.key):
         return Paired(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, 0, 0)
     cluster = min(compact(a.cluster), compact(b.cluster), key=np.max)
-    total_a, total_b = totals(cluster, a.error), totals(cluster, b.error)
-    bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
+    # On the same repeated hold-outs, a segment counts as often as it does in the two MAEs. Otherwise it counts once.
+    same_tests = a.tests is not None and b.tests is not None and np.array_equal(a.tests, b.tests)
+    weight = np.array(a.tests, dtype=float) if same_tests else np.ones(len(cluster))
+    total_a, total_b = totals(cluster, a.error * weight), totals(cluster, b.error * weight)
+    bootstrap = Bootstrap(totals(cluster, weight), seed)
     # Two runs of one model can differ in the last bits, and such a difference is no finding however consistent.
     gap = np.where(np.isclose(total_a, total_b, rtol=1e-12, atol=0), 0.0, total_a - total_b)
     difference, ratio = bootstrap.mean(gap), bootstrap.ratio(total_a, total_b)

@@ -38,6 +38,11 @@ class FoldFile:
                 f"{path} has the columns {table.listing()}. A file of folds needs `subject` or `segment`, and `fold`."
             )
         if split and not fold and not _names_sides(table, split):
+            if table.text(split).nunique() == 2:
+                raise InputError(
+                    f"{path}: the two values of {split!r} could be two folds, or a hold-out. Rename the column `fold`, "
+                    "or write train and test in it."
+                )
             fold, split = split, None
         elif fold and not split and _names_sides(table, fold):
             fold, split = None, fold
@@ -46,6 +51,8 @@ class FoldFile:
             fold=table.groups(fold) if fold else "0",
             side=_sides(table, split) if split else "",
         )
+        if split and (rows.fold[rows.side == "test"] == "").all():  # the folds only divide a hold-out's training rows
+            rows["fold"] = "0"
         return cls(path, rows)
 
     def placed(self, cohort: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -55,6 +62,8 @@ class FoldFile:
         places = pd.DataFrame({"id": cohort[column].to_numpy(), "row": np.arange(len(cohort))})
         placed = listed.rename(columns={unit: "id"}).merge(places, on="id")
         notes = [f"The folds are those of {self.path.name}, matched by {column}."]
+        if finer := [name for name in UNITS[: UNITS.index(unit)] if name in self.rows]:
+            notes.append(f"Its {finer[0]} ids, such as {self.rows[finer[0]].iloc[0]!r}, are not the cohort's.")
         if unknown := sorted(set(listed[unit]) - set(places.id)):
             notes.append(
                 f"{len(unknown):,} of the {listed[unit].nunique():,} {column}s in {self.path.name} are not in the "
@@ -83,7 +92,13 @@ class FoldFile:
                         f"{self.path} leaves fold {name} nothing to train on. Give two folds or more, or list each "
                         "fold's training rows."
                     )
-                splits.append((np.unique(train.row), np.unique(tested.row[tested.fold == name])))
+                test = tested[tested.fold == name]
+                if both := test.id[test.row.isin(train.row)].unique().tolist():
+                    raise InputError(
+                        f"{self.path} has {some(both)} in both training and test, so it does not say which rows are "
+                        f"tested. List each row in a `segment` column, with ids such as {cohort.segment.iloc[0]!r}."
+                    )
+                splits.append((np.unique(train.row), np.unique(test.row)))
         if not splits:
             raise InputError(f"{self.path} gives no segment of the cohort a test fold. Check its fold or split column.")
         return list({(train.tobytes(), test.tobytes()): (train, test) for train, test in splits}.values())

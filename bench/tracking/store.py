@@ -44,6 +44,12 @@ class Store:
         own = store.uri == sqlite.uri(database)
         if own and not create and not database.exists():
             raise InputError(f"There is no MLflow store in {out_dir}. Run `bpbench sweep` first, or give its out_dir.")
+        if not own and database.exists() and Path(store.address).resolve() != database:
+            print(
+                f"Using the store at {store.address} and not {database}, because MLFLOW_TRACKING_URI is set (as "
+                "mlflow.set_tracking_uri does). The leaderboard and the report show that store's runs alone.",
+                file=sys.stderr,
+            )
         with store.lock("store"), store.guarded():
             if own:
                 sqlite.prepare(database)

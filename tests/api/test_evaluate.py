@@ -6,17 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.dummy import DummyRegressor
+from sklearn.ensemble import VotingRegressor
+from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import cross_val_predict
 from sklearn.neighbors import KNeighborsRegressor
-from sklearn.tree import DecisionTreeRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.tree import DecisionTreeRegressor, ExtraTreeRegressor
 
 import bench
 from bench.errors import InputError
 from bench.scoring.regime import Regime
 from bench.scoring.splits import BySubject
 from tests.api.tables import people
-from tests.sweep.harness import SMALL, leaderboard, statuses, sweep
+from tests.sweep.harness import SMALL, leaderboard, results, statuses, sweep
 
 SHIFTED = """
 from sklearn.dummy import DummyRegressor
@@ -69,6 +73,33 @@ def test_a_model_that_recognises_people_is_worse_on_new_ones(cohort):
     assert sbp.p_value < 0.05
     assert "(LEAKY)" in repr(leaky)
     assert "(HONEST)" in repr(honest)
+
+
+def test_on_repeated_hold_outs_the_difference_is_that_of_the_two_maes(cohort):
+    a, b = (bench.evaluate(model, cohort, regime={"name": "holdout", "repeats": 4}) for model in ("ridge", "mean"))
+    assert a.predictions.segment.value_counts().nunique() > 1
+    assert bench.compare(a, b).difference.tolist() == pytest.approx(a.scores.mae - b.scores.mae)
+
+
+def test_an_ensemble_over_seeds_is_the_mean_of_its_members(cohort):
+    cv = cohort.folds("inter")
+    ensemble = VotingRegressor([(f"tree{seed}", ExtraTreeRegressor(random_state=seed)) for seed in range(3)])
+    expected = cross_val_predict(ensemble, people()[["width"]], people().sbp, cv=cv)
+    predictions = bench.evaluate(ensemble, cohort, ["width"]).predictions.set_index("segment")
+    assert predictions.sbp_pred[cohort.table.segment].tolist() == pytest.approx(expected)
+
+
+def test_pipelines_that_differ_in_a_lambda_get_a_row_each(cohort):
+    for columns in (lambda x: x[:, :1], lambda x: x[:, :2]):
+        bench.evaluate(make_pipeline(FunctionTransformer(columns), Ridge()), cohort, log=True)
+    assert bench.leaderboard().variant.nunique() == 2
+
+
+def test_logging_to_another_store_than_the_folders_own_is_said(cohort, here, monkeypatch, capsys):
+    for folder, said in ((here / "results", False), (results(here / "mine"), True)):
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder.name}/mlflow.db")
+        bench.evaluate("mean", cohort, log=True)
+        assert ("MLFLOW_TRACKING_URI is set" in capsys.readouterr().err) is said
 
 
 def test_results_on_different_cohorts_are_not_compared(cohort):
@@ -129,10 +160,11 @@ def test_a_notebook_shows_a_users_names_as_text(cohort):
         ({"estimator": "rigde"}, "Did you mean ridge"),
         ({"estimator": Ridge}, "not a scikit-learn regressor"),
         ({"estimator": os.getcwd}, "bench.submit"),
+        ({"estimator": make_pipeline(FrozenEstimator(Ridge().fit([[0, 0]], [0])))}, "already fitted"),
         ({"cohort": people()}, "what bench.load returns"),
         ({"features": "ppg_ecg"}, "cannot be evaluated"),
         ({"features": ["width", "sbp"]}, "no feature sbp. Choose from width"),
-        ({"features": people()}, "pass them to bench.load"),
+        ({"features": people()}, "features of your own"),
         ({"regime": {"name": "inter", "fold": 3}}, "no setting fold"),
         ({"regime": 5}, "not understood"),
         ({"regime": "record"}, "has no folds"),

@@ -65,6 +65,12 @@ def test_a_frame_and_its_file_give_the_same_rows(here):
     assert from_frame.table.segment.tolist() == people().segment.tolist()
 
 
+def test_a_frame_of_ucis_rows_is_not_taken_for_one_of_known_people(here):
+    uci = bench.load("sim_uci", subjects=30)
+    own = bench.load(pd.concat([uci.table[["subject", "sbp", "dbp"]], uci.features()], axis=1))
+    assert "even `inter` leaks" in repr(bench.evaluate("mean", own))
+
+
 def test_editing_the_table_changes_no_result(cohort):
     table = cohort.table
     table["sbp"], table.loc[0, "dbp"] = 0.0, 0.0

@@ -109,13 +109,15 @@ def test_odd_ids_survive_the_way_from_export_to_submit(here, ids):
     assert leaderboard(here / "results").set_index("target").mae.to_dict() == pytest.approx({"sbp": 3, "dbp": 0})
 
 
-def test_predictions_beside_an_export_of_leaky_folds_are_warned_of(here, capsys):
+@pytest.mark.parametrize("folder", [".", "exported"])
+def test_predictions_beside_an_export_of_leaky_folds_are_warned_of(here, capsys, folder):
     people().to_csv("people.csv", index=False)
-    assert main(["export", *TABLE, "regime=intra", "-o", "."]) == 0
-    assert json.loads((here / "export.json").read_text())["leaky"]
     off_by(bench.load("people.csv"), 1, 1).to_csv("mine.csv", index=False)
-    assert main(["submit", "mine.csv", "--name", "mine", *TABLE, "regime=inter"]) == 0
-    assert "beside an export of other folds" in capsys.readouterr().out
+    for regime, leaky in (("inter", False), ("intra", True)):
+        assert main(["export", *TABLE, f"regime={regime}", "-o", folder]) == 0
+        assert json.loads((here / folder / "export.json").read_text())["leaky"] is leaky
+        assert main(["submit", "mine.csv", "--name", "mine", *TABLE, "regime=inter"]) == 0
+        assert ("beside an export of other folds" in capsys.readouterr().out) is leaky
 
 
 def test_an_export_replaces_only_an_export(here, capsys):

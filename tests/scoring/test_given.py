@@ -59,6 +59,11 @@ def test_a_hold_out_trains_on_its_validation_rows_too(given):
     assert sides(regime.draw(TABLE)) == [("0125", "34")]
 
 
+def test_folds_that_only_divide_the_training_rows_leave_a_hold_out(given):
+    rows = {"subject": TABLE.subject.unique(), "split": ["train"] * 4 + ["test"] * 2, "fold": [0, 0, 1, 1, "", ""]}
+    assert sides(given(rows).draw(TABLE)) == [("0123", "45")]
+
+
 def test_repeated_folds_are_told_apart(given):
     rows = {"subject": [*TABLE.subject.unique()] * 2, "repeat": [0] * 6 + [1] * 6, "fold": list("000111" + "010101")}
     folds = given(rows).draw(TABLE)
@@ -81,6 +86,8 @@ def test_without_ids_a_neighbour_in_training_is_a_leak(given, first_tested, leak
         ({"subject": ["a", "b"], "fold": [0, 1]}, "names no subject of this cohort"),
         ({"subject": ["s0", "s0", "s1"], "fold": [0, 1, 1]}, "puts s0 in several folds"),
         ({"subject": ["s0", "s1", "s2"], "fold": [0, 1, "l"]}, "row 4: 'l' is not a number"),
+        ({"subject": ["s0", "s1", "s2"], "split": [0, 0, 1]}, "two folds, or a hold-out"),
+        ({"subject": ["s0", "s0"], "segment": ["a", "b"], "split": ["train", "test"]}, "s0 in both training and test"),
         ({"subject": ["s0", "s1"], "fold": [0, 0]}, "nothing to train on"),
         ({"subject": ["s0", "s1", "s2"], "split": ["train", "test", "tset"]}, "is not train, validation or test"),
     ],
