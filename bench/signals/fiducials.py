@@ -45,9 +45,8 @@ def ppg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
     """
     fs = sampling_rate(fs)
     samples = _one_channel(signal, fs)
-    return _table(
-        samples, _recording(samples, quality.FLAT_S * fs, max(1, CLIPPED_S * fs)), fs, ppg_points.POINTS, _pulses
-    )
+    recording = _recording(samples, quality.FLAT_S * fs, max(1, CLIPPED_S * fs))
+    return _table(samples, recording, fs, ppg_points.POINTS, _pulses)
 
 
 def ecg_fiducials(signal: ArrayLike, fs: float | None = None) -> pd.DataFrame:
@@ -83,9 +82,8 @@ def _pulses(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:
     beats = ppg_beats(ppg_waves(stretch, fs))
     correlations = quality.neighbour_correlation(beats)
     needed = quality.MIN_PULSE_CORRELATION if len(correlations) >= quality.FEW_BEATS else MIN_CORRELATION_OF_FEW
-    return beats, (_nearby(correlations) > needed) & ~quality.high_frequency_noise(beats, correlations) & np.isfinite(
-        beats.peak
-    )
+    clean = (_nearby(correlations) > needed) & ~quality.high_frequency_noise(beats, correlations)
+    return beats, clean & np.isfinite(beats.peak)
 
 
 def _heartbeats(stretch: Array, fs: float) -> tuple[BeatTable, Mask]:

@@ -154,9 +154,8 @@ def _pauses(beats: BeatTable, times: Array, length_s: float) -> Mask:
     """Per segment, whether some stretch without a beat, at the ends too, is too long both in seconds and in beats."""
     intervals = beats.following(times) - times
     ends = np.maximum(beats.quantile(times, 0), length_s - beats.quantile(times, 1))
-    return np.fmax(beats.quantile(intervals, 1), ends) > np.fmax(
-        MAX_PAUSE_S, MAX_PAUSE_BEATS * beats.quantile(intervals, 0.5)
-    )
+    longest = np.fmax(beats.quantile(intervals, 1), ends)
+    return longest > np.fmax(MAX_PAUSE_S, MAX_PAUSE_BEATS * beats.quantile(intervals, 0.5))
 
 
 def _impossible_rate(beats: BeatTable, intervals: Array) -> Mask:

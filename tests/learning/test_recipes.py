@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import yaml
-from bench.cell.settings import AXES
 
 from bench.cell.running import run_cell
 from bench.paths import CONF_DIR
+from bench.settings import AXES
 from bench.sweep.composer import Composer
 from bench.sweep.grid import Grid
 from bench.sweep.overrides import Request
@@ -15,9 +15,9 @@ from tests.learning.parts import names
 
 CLAIMS = yaml.safe_load((CONF_DIR / "claims.yaml").read_text(encoding="utf-8"))
 # Of the simulated cohorts, this one has every signal, so no feature group is skipped.
-TINY = ["dataset=sim_pulsedb", "dataset.subjects=16", "dataset.segments=4", "regime.folds=2", "seed=0"]
+TINY = ["dataset=sim_pulsedb", "dataset.subjects=16", "dataset.segments=4", "seed=0"]
+TINY += ["regime.folds=2", "regime.inner_folds=2"]
 SMALLEST_BUDGET = {
-    "regime": {"inner_folds": 2},
     "selector": {"steps": 2},
     "tuner": {"trials": 1, "spaces": {}},
     "estimator": {"n_estimators": 5, "epochs": 2},
@@ -40,7 +40,7 @@ def covering(cells):
     """Enough of the cells to use each value of each axis, with the smallest budget."""
     seen = set()
     for cell in cells:
-        values = {(axis, cell.labels[axis]) for axis in (*AXES, "peek")}
+        values = {(axis, cell.labels.names[axis]) for axis in (*AXES, "peek")}
         if not values <= seen:
             seen |= values
             shrink(cell.settings)
@@ -61,15 +61,15 @@ def test_every_preset_runs_and_has_the_cells_that_its_claims_point_to(experiment
     for job in plan.shard_jobs():
         job.run(None)
     cells = [job.cell for job in plan.cell_jobs()]
-    assert any(cell.labels["model"] == "mean" and cell.labels["regime"] == "inter" for cell in cells)
+    assert any(cell.labels.model == "mean" and cell.labels.regime == "inter" for cell in cells)
     for claim in CLAIMS:
         if claim["paper"] == experiment.removesuffix("_full"):
             for side in ("theirs", "honest"):
-                assert any(claim[side].items() <= cell.labels.items() for cell in cells), claim[side]
+                assert any(claim[side].items() <= cell.labels.names.items() for cell in cells), claim[side]
     for cell in covering(cells):
         result = run_cell(cell)
         assert np.isfinite([result.record.scores[target]["mae"] for target in ("sbp", "dbp")]).all()
-        assert ("trials" in result.tables) == (cell.labels["tuning"] != "none")
+        assert ("trials" in result.tables) == (cell.labels.tuning != "none")
 
 
 def test_every_paper_has_a_claim_a_quick_recipe_and_a_full_one():
