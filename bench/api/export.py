@@ -87,9 +87,7 @@ def fold_rows(task: Task, *, training: bool) -> pd.DataFrame:
 
 def mismatch_with_export(folder: Path, task: Task) -> list[str]:
     """A warning if predictions lie beside an export of other rows or folds, which they may have been trained on."""
-    nearby = [_contents(file.parent) for file in sorted(folder.glob(f"*/{CONTENTS}"))]
-    exports = [own] if (own := _contents(folder)) else [each for each in nearby if each]
-    exports = [each for each in exports if each["dataset"] == task.cohort.name]
+    exports = [each for each in _exports_in(folder) if each["dataset"] == task.cohort.name]
     submitted = task.cohort.summary.fingerprint, task.split
     if not exports or any((each["fingerprint"], each["split"]) == submitted for each in exports):
         return []
@@ -98,6 +96,13 @@ def mismatch_with_export(folder: Path, task: Task) -> list[str]:
         f"WARNING: the file lay beside an export of other folds ({contents['dataset']}, {contents['regime']['name']}). "
         "If it was trained on those, these scores are not what they claim to be."
     ]
+
+
+def _exports_in(folder: Path) -> list[dict[str, Any]]:
+    """The folder's own export, or else those of its subfolders."""
+    if own := _contents(folder):
+        return [own]
+    return [contents for file in sorted(folder.glob(f"*/{CONTENTS}")) if (contents := _contents(file.parent))]
 
 
 def _contents(folder: Path) -> dict[str, Any]:
