@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bench.audit import published
 from bench.audit.design import joint
@@ -12,7 +13,7 @@ from bench.audit.findings import NOT_CHECKABLE, OK, WARNING, Check, Finding
 from bench.scoring import standards
 from bench.scoring.bootstrap import Bootstrap
 from bench.scoring.metrics import correlation
-from bench.scoring.predictions import compact, totals
+from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, totals
 from bench.types import Array, Index
 
 FLAT_BELOW = 0.25  # the SD of the predictions over that of the reference
@@ -68,6 +69,19 @@ class Scored:
     subject: Index
     cluster: Index
     fold: Index
+
+    @classmethod
+    def of(cls, predictions: pd.DataFrame, scores: dict[str, Any], in_mmhg: bool) -> "Scored":
+        target, (train, test) = scores["target"], sides(predictions)
+        true, predicted = numbers(predictions, f"{target}_true"), numbers(predictions, f"{target}_pred")
+        rows = test & np.isfinite(true) & np.isfinite(predicted)
+        ids = (
+            codes(predictions[name])[rows] if name in predictions else np.full(rows.sum(), -1)
+            for name in ("subject", cluster_column(predictions), "fold")
+        )
+        return cls(
+            target, scores, baseline(predictions, target, train, test)[1], in_mmhg, true[rows], predicted[rows], *ids
+        )
 
 
 def performance_findings(scored: Scored, seed: int) -> Iterator[Finding]:

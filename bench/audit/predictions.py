@@ -11,7 +11,7 @@ from bench.audit.findings import LEAKAGE, OK, Finding, describe, paragraph, plai
 from bench.audit.overlap import OVERLAP, overlap_findings
 from bench.audit.performance import Scored, performance_findings
 from bench.scoring.metrics import score
-from bench.scoring.predictions import baseline, cluster_column, codes, numbers, sides
+from bench.scoring.predictions import sides
 from bench.scoring.standards import NOT_ASSESSABLE
 
 
@@ -74,32 +74,14 @@ def audit_predictions(
         subject_ids = "unknown"
     table = score(predictions, seed=seed, subject_ids=subject_ids, reference=reference)
     scores = {row["target"]: row for row in table.to_dict("records")}
-    train, test = sides(predictions)
+    test = sides(predictions)[1]
     findings = [*overlap_findings(predictions, subject_ids), *table_checks.unit_findings(predictions, test)]
     other_units = {finding.target for finding in findings if finding.check == table_checks.UNITS.name}
-    subject, cluster, fold = (
-        codes(predictions[name]) if name in predictions else np.full(len(predictions), -1)
-        for name in ("subject", cluster_column(predictions), "fold")
-    )
     for target, row in scores.items():
         if target in other_units:
             row |= dict.fromkeys(("bhs", "ieee1708", "aami", "aami_criterion_2", "aami_cohort"), NOT_ASSESSABLE)
             row |= dict.fromkeys(("within_5", "within_10", "within_15"), np.nan)
-        true, predicted = numbers(predictions, f"{target}_true"), numbers(predictions, f"{target}_pred")
-        rows = test & np.isfinite(true) & np.isfinite(predicted)
-        against = baseline(predictions, target, train, test)[1]
-        scored = Scored(
-            target,
-            row,
-            against,
-            target not in other_units,
-            true[rows],
-            predicted[rows],
-            subject[rows],
-            cluster[rows],
-            fold[rows],
-        )
-        findings += performance_findings(scored, seed)
+        findings += performance_findings(Scored.of(predictions, row, in_mmhg=target not in other_units), seed)
     findings += table_checks.unscored_findings(predictions, test)
     findings.append(table_checks.subject_count(min(row["n_subjects"] for row in scores.values()), subject_ids))
     return Audit(worst_first(findings), scores)
