@@ -1,10 +1,8 @@
-"""Text files: their encoding, their separator and their cells."""
+"""Text files: their separator and their cells."""
 
-import codecs
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -13,22 +11,17 @@ from pathlib import Path
 
 from bench.errors import InputError
 from bench.tables import limits
+from bench.tables.decoding import decode
 from bench.tables.sheet import Sheet
 
 SEPARATORS = "\t;|,"  # a comma may be a decimal mark, so it loses ties
 SPACES, ONE_COLUMN = " ", "\x1f"
 SAMPLE_BYTES, SAMPLE_ROWS = 1_000_000, 300
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
-def read_delimited(path: Path, data: bytes, notes: list[str]) -> Sheet:
-    data = _utf8(path, data, notes).replace(b"\r\r\n", b"\n")  # Python's csv module doubles the \r on Windows
+def read_delimited(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> Sheet:
+    data = decode(path, data, encoding, notes).encode()
+    data = data.replace(b"\r\r\n", b"\n")  # Python's csv module doubles the \r on Windows
     limits.check_count(path, max(data.count(b"\n"), data.count(b"\r")), limits.MAX_ROWS, "rows")
     if declared := re.match(rb'"?sep=([ -~\t])"?(?=[\r\n])', data):
         separator, data = declared[1].decode(), data[declared.end() :]
@@ -37,24 +30,6 @@ def read_delimited(path: Path, data: bytes, notes: list[str]) -> Sheet:
     limits.check_count(path, data.count(separator.encode()), limits.MAX_CELLS, "cells")
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     return Sheet.from_rows(path, _checked_rows(path, lines, separator), separator)
-
-
-def _utf8(path: Path, data: bytes, notes: list[str]) -> bytes:
-    """The text as composed UTF-8, so that an accent typed in two ways gives one id."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if encoding is None and max(even, odd) > len(data[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(f"{path} is damaged or cut short: it is not valid {encoding}. Save it again.") from error
-        text = data.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS_1252)
-        notes.append("The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as CSV UTF-8.")
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50:
-        raise InputError(f"{path} holds binary data, not a table. Give a CSV, text, .xlsx or Parquet file.")
-    return unicodedata.normalize("NFC", text).rstrip("\x1a").encode()
 
 
 def _separator(sample: str) -> str:

@@ -16,8 +16,19 @@ def _ids(*nouns: str) -> tuple[str, ...]:
     return tuple(name for noun in nouns for name in (*(noun + ending for ending in endings), "id" + noun))
 
 
+_SUBJECT_IN_OTHER_LANGUAGES = (
+    *_ids("paciente", "paziente", "pacjent", "sujet", "sujeto", "soggetto", "participante", "teilnehmer"),
+    *_ids("пациент", "пацієнт", "испытуемый", "участник"),
+    *_ids("被験者", "患者", "受试者", "受試者", "病人", "환자", "피험자"),
+    *("idпациента", "номерпациента", "кодпациента", "被験者番号", "患者番号", "受试者编号", "患者编号", "환자번호"),
+)
+
 SPELLINGS: dict[str, tuple[str, ...]] = {
-    "subject": (*_ids("subject", "subj", "patient", "participant", "person", "volunteer", "sub", "user"), "pid", "sid"),
+    "subject": (
+        *_ids("subject", "subj", "patient", "participant", "person", "volunteer", "sub", "user"),
+        *("pid", "sid"),
+        *_SUBJECT_IN_OTHER_LANGUAGES,
+    ),
     "record": _ids("record", "recording", "rec", "case", "session", "visit"),
     "segment": _ids("segment", "seg", "window", "sample", "beat"),
     "fold": ("fold", "foldid", "foldno", "foldnumber", "foldidx", "foldindex", "cvfold", "kfold", "testfold", "cv"),

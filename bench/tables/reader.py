@@ -31,14 +31,18 @@ _OTHER_FORMATS = {
 }
 
 
-def read_table(path: Path | str) -> Table:
-    """Read CSV or other delimited text (plain or gzipped), .xlsx or Parquet. The file must have a header."""
+def read_table(path: Path | str, encoding: str | None = None) -> Table:
+    """Read CSV or other delimited text (plain or gzipped), .xlsx or Parquet. The file must have a header.
+
+    `encoding` is that of a text file, such as "windows-1251". Without it the content decides, with a note if it is
+    not Unicode.
+    """
     path, notes = Path(path), list[str]()
     data = _content(path)
     return (
         parquet_table(path, data)
         if data.startswith(b"PAR1")
-        else layout.find_table(path, _sheet(path, data, notes), notes)
+        else layout.find_table(path, _sheet(path, data, notes, encoding), notes)
     )
 
 
@@ -84,8 +88,9 @@ def _read_at_most(path: Path, file: io.BufferedIOBase, limit: int, what: str) ->
     return content.getvalue()
 
 
-def _sheet(path: Path, data: bytes, notes: list[str]) -> Sheet:
-    sheets = read_sheets(path, data) if data.startswith(b"PK\x03\x04") else {"": read_delimited(path, data, notes)}
+def _sheet(path: Path, data: bytes, notes: list[str], encoding: str | None = None) -> Sheet:
+    is_workbook = data.startswith(b"PK\x03\x04")
+    sheets = read_sheets(path, data) if is_workbook else {"": read_delimited(path, data, encoding, notes)}
     sheets = {name: sheet for name, sheet in sheets.items() if sheet.extents.any()}
     if not sheets:
         raise InputError(f"{path} is empty. Export or download it again.")
