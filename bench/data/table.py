@@ -1,7 +1,7 @@
 """A user's own feature table: subject, sbp, dbp, and a column for each feature."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -19,9 +19,12 @@ from bench.errors import InputError
 from bench.tables import names
 from bench.tables.reader import read_table
 from bench.tables.table import Table
+from bench.tables.values import refuse
 
 # Later stages add columns of these names, so a feature that bears one is renamed.
 RESERVED = {*META, "row", "waveform", "group", "cluster", "rejected"}
+_TRIAL_KEYS = ("trial", "trialid", "trialno", "trialnumber")
+MAPPABLE = ("subject", "sbp", "dbp", "record", "segment", "time", "date", *DEMOGRAPHICS)
 RECORDS_AS_SUBJECTS = (
     "WARNING: the subjects look like UCI's records, and neighbouring records are often one patient, so even `inter` "
     "leaks on this table. Train on the folds of the dataset uci itself, and submit the predictions."
@@ -42,6 +45,8 @@ class FeatureTable(Capped):
 
     name: str = "table"
     exclude: Sequence[str] = ()  # columns that are not features
+    columns: Mapping[str, str | None] | None = None  # one of `MAPPABLE` -> its header; None finds it by name
+    encoding: str | None = None  # of a text file; None tells it from the content
 
     @property
     def window_seconds(self) -> None:
@@ -65,10 +70,14 @@ class FeatureTable(Capped):
         provides = {
             "given": True,
             "demographics": chosen[DEMOGRAPHICS].notna().any(axis=None),
-            "time": chosen["time"].notna().all(),
+            "time": chosen["time"].notna().any(),
         }
-        if chosen["time"].notna().any() and not provides["time"]:
-            notes = [*notes, f"{chosen['time'].isna().sum():,} rows have no time, so `calibrated` cannot run."]
+        if provides["time"] and (untimed := chosen["time"].isna().sum()):
+            notes = [
+                *notes,
+                f"Rows with no time: {untimed:,} of {len(chosen):,}. `calibrated` neither calibrates on them nor "
+                "scores them.",
+            ]
         uci_records = chosen["subject"].str.fullmatch(RECORD_IDS).all()
         return Inventory(
             shards=tuple(Shard(len(rows), {"rows": rows}) for rows in chunks(chosen.index.tolist(), SHARD_ROWS)),
@@ -84,21 +93,42 @@ class FeatureTable(Capped):
     def _parsed(self) -> Parsed:
         status = self.files()[0].stat()
         exclude = [self.exclude] if isinstance(self.exclude, str) else self.exclude or ()
-        return _parse(self.root, tuple(map(str, exclude)), (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        version = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        encoding = None if self.encoding is None else str(self.encoding)
+        return _parse(self.root, encoding, self._mapping(), tuple(map(str, exclude)), version)
+
+    def _mapping(self) -> tuple[tuple[str, str], ...]:
+        columns = {} if self.columns is None else self.columns
+        if not isinstance(columns, Mapping) or not columns.keys() <= set(MAPPABLE):
+            given = [name for name in columns if name not in MAPPABLE] if isinstance(columns, Mapping) else columns
+            raise InputError(
+                f"dataset.columns cannot take {given!r}. Set dataset.columns.NAME=HEADER, where NAME is one of "
+                f"{', '.join(MAPPABLE)}."
+            )
+        return tuple((name, str(header)) for name, header in columns.items() if header is not None)
 
 
 @lru_cache(maxsize=1)
-def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Parsed:
+def _parse(
+    path: Path,
+    encoding: str | None,
+    mapping: tuple[tuple[str, str], ...],
+    exclude: tuple[str, ...],
+    version: tuple[int, ...],
+) -> Parsed:
     """A worker parses the file once for all its shards, and again if `version` shows that it has changed."""
-    table = read_table(path)
+    table = read_table(path, encoding)
     if unknown := [name for name in exclude if name not in table.columns]:
         raise InputError(f"dataset.exclude names {some(unknown)}, but {path} has the columns {table.listing()}.")
     table.cells = table.cells.drop(columns=list(exclude))
+    table.map_columns(dict(mapping), "dataset.columns.NAME=HEADER")
     # In a table of pulse features, T is a period and not a time of day.
     meta, headers = describe(table, labelled=True, ignore=[name for name in table.columns if names.key(name) == "t"])
-    if own_ids := _segment_header(table):
+    if own_ids := _segment_header(table, headers):
         headers["segment"] = own_ids
     others = [name for name in table.columns if name not in headers.values()]
+    trials = [name for name in others if names.key(name) in _TRIAL_KEYS]
+    others = [name for name in others if name not in trials]
     features = {name: table.numbers(name) for name in others if table.is_numeric(name)}
     if not features and not set(DEMOGRAPHICS) & set(headers):
         raise InputError(
@@ -110,6 +140,13 @@ def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Pa
         notes.append(f"Read {', '.join(taken)}.")
     if unused := [repr(name) for name in others if name not in features]:
         notes.append(f"Columns that hold no numbers are not features: {some(unused, 10)}.")
+    if trials:
+        notes.append(f"Column {trials[0]!r} names the trial, and is not a feature.")
+    if "time" in headers and (dates := [name for name in others if names.bare_key(name) == "date"]):
+        notes.append(
+            f"The order in time comes from {headers['time']!r} alone. If that starts again on each date, set "
+            f"dataset.columns.date={dates[0]}."
+        )
     if exclude:
         notes.append(f"Left out by dataset.exclude: {some(exclude, 10)}.")
 
@@ -124,9 +161,17 @@ def _parse(path: Path, exclude: tuple[str, ...], version: tuple[int, ...]) -> Pa
     return Parsed(frame[~unnamed], dict(skipped), notes)
 
 
-def _segment_header(table: Table) -> str | None:
+def _segment_header(table: Table, taken: Mapping[str, str]) -> str | None:
     """The column `segment`, if it gives every row an id of its own. Folds and predictions can then use it."""
+    if header := table.mapped.get("segment"):
+        ids = table.ids(header)
+        problem = "does not give its row an id of its own. Correct it, or leave out dataset.columns.segment."
+        refuse(f"{table.path}, column {header!r}", ids, ids.duplicated() | (ids == ""), problem)
+        return header
+    # A trial is a segment in bp-benchmark's tables. In others it may be a whole recording.
+    keys = ("segment", "segmentid", "trial") if names.key(taken["sbp"]) == "sp" else ("segment", "segmentid")
     for header in table.columns:
-        if names.key(header) in ("segment", "segmentid") and (ids := table.ids(header)).is_unique and (ids != "").all():
+        free = header not in taken.values()
+        if free and names.key(header) in keys and (ids := table.ids(header)).is_unique and (ids != "").all():
             return header
     return None

@@ -1,5 +1,6 @@
 """A table whose cells stay text until a caller says what a column means."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bench.errors import InputError
-from bench.tables import names, values
+from bench.tables import clock, names, values
 from bench.types import Array
 
 MMHG_PER_KPA = 7.50062
@@ -16,6 +17,11 @@ KPA_BELOW = 30  # no cohort's median pressure is this low in mmHg, or this high 
 _SECONDS = {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
 _SECONDS |= {"day": 86400, "days": 86400}
 _SPREADSHEET_DAY_OF_1970 = 25569
+_MAX_DAY_NUMBER = 1_000_000  # a larger number in a column of dates counts seconds
+_COMPACT_DATE, _DOTTED_DATE = r"(?:(?:19|20)\d{6})?", r"\d\d?\.\d\d?\.\d\d"
+# From a premature baby to the records for a human being.
+AGE_YEARS, HEIGHT_CM, WEIGHT_KG = (0, 122), (20, 275), (0.2, 650)
+_CODE_FOR_UNKNOWN = 999  # in pounds, it would pass for a weight
 
 
 @dataclass
@@ -28,6 +34,8 @@ class Table:
     dropped: dict[str, int] = field(default_factory=dict)  # rows below the header that are not data, by reason
     named: bool = True  # False for a signal file with no header; a column with no name is "column 1" and so on
     separator: str = ""
+    mapped: dict[str, str] = field(default_factory=dict)  # our name -> the header that the user chose for it
+    option: str = ""  # how the user maps a column, for messages
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -36,23 +44,47 @@ class Table:
     def columns(self) -> list[str]:
         return list(self.cells.columns)
 
+    def map_columns(self, mapping: Mapping[str, str], option: str) -> None:
+        """Have `find` give these headers for these names. `option` is how they are set, with NAME for the name."""
+        self.option = option
+        for name, header in mapping.items():
+            alike = [column for column, keys in self._keys.items() if names.key(header) in keys]
+            found = [header] if header in self.columns else alike
+            if len(found) != 1:
+                raise InputError(
+                    f"{self.path} has no one column {header!r} for {name}. Choose from {self.listing()}"
+                    f"{self._by_option(name, 'with')}."
+                )
+            if found[0] in self.mapped.values():
+                raise InputError(f"{self.path}: {found[0]!r} is mapped to two names. Give {name} a column of its own.")
+            self.mapped[name] = found[0]
+
     def find(self, name: str, *spellings: str) -> str | None:
-        """The column called `name`, one of its usual `names.SPELLINGS`, or one of `spellings`, in that order.
+        """The column mapped to `name` or called so, or by one of its `names.SPELLINGS` or `spellings`, in that order.
 
         Case, punctuation and units do not count. Two columns that fit equally well are an error.
         """
+        if name in self.mapped:
+            return self.mapped[name]
+        free = {column: keys for column, keys in self._keys.items() if column not in self.mapped.values()}
         for spelling in (name, *names.SPELLINGS.get(name, ()), *spellings):
             wanted = names.key(spelling)
-            found = [column for column, keys in self._keys.items() if wanted in keys]
+            found = [column for column, keys in free.items() if wanted in keys]
             if len(found) > 1:
-                raise InputError(f"{self.path}: both {found[0]!r} and {found[1]!r} could be {name}. Rename one.")
+                raise InputError(
+                    f"{self.path}: both {found[0]!r} and {found[1]!r} could be {name}. Rename one"
+                    f"{self._by_option(name, 'or choose with')}."
+                )
             if found:
                 return found[0]
         return None
 
     def require(self, name: str, *spellings: str) -> str:
         if (column := self.find(name, *spellings)) is None:
-            raise InputError(f"{self.path} has no {name} column among {self.listing()}. Add it, or rename it {name}.")
+            raise InputError(
+                f"{self.path} has no {name} column among {self.listing()}. Add it, or rename it {name}"
+                f"{self._by_option(name, 'or set')}."
+            )
         return column
 
     def listing(self) -> str:
@@ -97,10 +129,10 @@ class Table:
 
     def times(self, column: str) -> Array:
         """Seconds, from numbers (in the header's unit, if any), clock times or dates."""
-        if not self.is_numeric(column) or self.cells[column].str.match(r"\d\d?\.\d\d?\.\d\d").any():
+        if not self.is_numeric(column) or self.cells[column].str.match(_DOTTED_DATE).any():
             return values.parse_moments(self.cells[column], self._where(column))
         times = self.numbers(column)
-        if "date" in names.key(column) and self.cells[column].str.fullmatch(r"(?:(?:19|20)\d{6})?").all():
+        if "date" in names.key(column) and self.cells[column].str.fullmatch(_COMPACT_DATE).all():
             return values.parse_moments(self.cells[column], self._where(column))
         if not names.unit(column) and 30_000 < _median(times) < 60_000:
             if "date" in names.key(column):
@@ -108,6 +140,27 @@ class Table:
                 return (times - _SPREADSHEET_DAY_OF_1970) * 86400
             self._note(f"Column {column!r} was read as seconds. If it holds a spreadsheet's day numbers, name it date.")
         return times * _SECONDS.get(names.unit(column), 1)
+
+    def is_clock(self, column: str) -> bool:
+        """Whether a column holds times of day with no date."""
+        return values.are_clock_times(self.cells[column])
+
+    def timeline(self, column: str, subjects: pd.Series, date_column: str | None = None) -> Array:
+        """`times`, made to order each subject's rows: a clock time gets its day from `date_column`, or from the rows.
+
+        `subjects` has a value for each row. Where a subject's rows are listed more than once, as for several models,
+        give each listing a value of its own. An order in doubt gets a note that starts with "WARNING: ".
+        """
+        times = pd.Series(self.times(column), index=self.cells.index)
+        subjects = pd.Series(pd.factorize(subjects)[0], index=times.index)
+        if date_column:
+            days = self._days(date_column)
+            # Dates that have times of their own need no others.
+            times[:] = days if (days % clock.DAY > 0).any() else days + times
+        elif self.is_clock(column):
+            return self._over_days(column, times, subjects)
+        self._doubt_hidden_midnight(column, times.dropna(), subjects, dated=bool(date_column))
+        return times.to_numpy(np.float64)
 
     def pressure(self, column: str) -> Array:
         """A column's numbers, converted to mmHg if its header says kPa."""
@@ -132,22 +185,80 @@ class Table:
             )
         return sbp, dbp
 
+    def ages(self, column: str) -> Array:
+        """Years; NaN where impossible, as is the 300 that MIMIC gives to anyone over 89."""
+        return self._possible(column, self.numbers(column), AGE_YEARS, "ages", "years")
+
     def heights(self, column: str) -> Array:
-        """Centimetres. A height under 3 is in metres, whatever the header says."""
+        """Centimetres; NaN where impossible. A height under 3 is in metres, whatever the header says."""
         heights, unit = self.numbers(column), names.unit(column)
         if factor := {"in": 2.54, "inch": 2.54, "inches": 2.54, "mm": 0.1}.get(unit):
             self._note(f"Column {column!r} was converted to cm.")
-            return heights * factor
-        if (metres := (heights > 0) & (heights < 3)).any():
+            heights = heights * factor
+        elif (metres := (heights > 0) & (heights < 3)).any():
             self._note(f"Heights in metres in column {column!r} were converted to cm ({metres.sum():,} rows).")
-        return np.where(metres, heights * 100, heights)
+            heights = np.where(metres, heights * 100, heights)
+        return self._possible(column, heights, HEIGHT_CM, "heights", "cm")
 
     def weights(self, column: str) -> Array:
-        """Kilograms."""
-        if names.unit(column) not in ("lb", "lbs"):
-            return self.numbers(column)
-        self._note(f"Column {column!r} was converted from pounds to kg.")
-        return self.numbers(column) * 0.45359237
+        """Kilograms; NaN where impossible."""
+        weights = self.numbers(column)
+        if names.unit(column) in ("lb", "lbs"):
+            self._note(f"Column {column!r} was converted from pounds to kg.")
+            weights = weights * 0.45359237
+        return self._possible(column, weights, WEIGHT_KG, "weights", "kg")
+
+    def _possible(self, column: str, converted: Array, limits: tuple[float, float], what: str, unit: str) -> Array:
+        written, (low, high) = self.numbers(column), limits
+        impossible = (converted < low) | (converted > high) | (written == _CODE_FOR_UNKNOWN)
+        if impossible.any():
+            found = [f"{value:g}" for value in pd.Series(written[impossible]).value_counts().index]
+            self._note(
+                f"Impossible {what} in column {column!r} were treated as missing, in {impossible.sum():,} of "
+                f"{len(self):,} rows: {', '.join(found[:8])}{', ...' if len(found) > 8 else ''}. "
+                f"Give {unit}, from {low:g} to {high:g}."
+            )
+        return np.where(impossible, np.nan, converted)
+
+    def _days(self, column: str) -> Array:
+        """Seconds, from dates or from numbered days."""
+        cells = self.cells[column]
+        if cells.mask(cells.str.lower().isin(values.MISSING), "").str.fullmatch(_COMPACT_DATE).all():
+            return values.parse_moments(cells, self._where(column))
+        if not self.is_numeric(column) or cells.str.match(_DOTTED_DATE).any():
+            return self.times(column)
+        numbers = self.numbers(column)
+        return numbers if _median(numbers) > _MAX_DAY_NUMBER else numbers * clock.DAY
+
+    def _over_days(self, column: str, times: pd.Series, subjects: pd.Series) -> Array:
+        # A row that is listed twice is one reading, not one on each of two days.
+        content = pd.util.hash_pandas_object(self.cells, index=False)
+        rows = times.notna() & ~content.duplicated()
+        seconds, assumed, doubtful = clock.over_days(times[rows], subjects[rows])
+        if assumed:
+            note = f"Column {column!r} has clock times and no dates: {assumed}."
+            self._note(f"WARNING: {note} Add a column of dates to settle the order." if doubtful else note)
+        return seconds.reindex(times.index).groupby(content).transform("first").to_numpy(np.float64)
+
+    def _doubt_hidden_midnight(self, column: str, times: pd.Series, subjects: pd.Series, dated: bool) -> None:
+        """Numbers and dates are taken as they stand, even where they look like a clock that passes midnight."""
+        subjects = subjects[times.index]
+        if dated or not self.is_numeric(column):
+            days, of_day = np.divmod(times, clock.DAY)
+            passes = clock.passes_midnight(of_day, days.groupby([subjects, days]).ngroup())
+            problem = "times pass midnight while the date stays the same"
+        else:
+            of_day = clock.number_as_clock(pd.Series(self.numbers(column), index=self.cells.index)[times.index])
+            passes = of_day is not None and clock.passes_midnight(of_day, subjects)
+            problem = "the numbers look like clock times that pass midnight"
+        if passes:
+            self._note(
+                f"WARNING: In column {column!r}, {problem}. They were taken as they stand, so the rows after midnight "
+                "come first. If that is wrong, write each time with its own date, as 2024-01-31 23:30."
+            )
+
+    def _by_option(self, name: str, lead: str) -> str:
+        return f", {lead} {self.option.replace('NAME', name)}" if self.option else ""
 
     @cached_property
     def _keys(self) -> dict[str, set[str]]:

@@ -16,6 +16,8 @@ MISSING = frozenset(
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
 _NUMBER = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
+_TWELVE_HOUR_CLOCK = r"(?i)\d\d?(?::\d\d){0,2} ?[ap]\.?m\.?"
+_CLOCK = r"(?:[01]?\d|2[0-4]):\d\d(?::\d\d(?:[.,]\d+)?)?"
 _SEXES = {
     **dict.fromkeys(("m", "male", "man", "men", "boy", "männlich", "homme", "h", "masculino", "男", "♂"), 1.0),
     **dict.fromkeys(("f", "female", "woman", "women", "girl", "w", "weiblich", "femme", "femenino", "女", "♀"), 0.0),
@@ -77,6 +79,12 @@ def _with_decimal_point(text: pd.Series, where: str, file_marks: set[str]) -> pd
     return text.mask(grouped, text.str.replace(thousands, "")).str.replace(",", ".")
 
 
+def are_clock_times(cells: pd.Series) -> bool:
+    """Whether the cells are times of day with no date. 36:00 and 12:30.5 can only be times since a start."""
+    text = cells[~cells.str.lower().isin(MISSING)].str.normalize("NFKC")
+    return len(text) > 0 and any(text.str.fullmatch(form).all() for form in (_CLOCK, _TWELVE_HOUR_CLOCK))
+
+
 def parse_moments(cells: pd.Series, where: str) -> Array:
     """Seconds: from 1970 for dates (taken as UTC where they name no zone), and from midnight for clock times."""
     text = cells.str.normalize("NFKC")
@@ -87,7 +95,7 @@ def parse_moments(cells: pd.Series, where: str) -> Array:
         text = text.str.replace(",", ".").str.replace(r"^(\d+:\d\d\.)", r"0:\1", regex=True)
         parts = text.str.split(":", expand=True).astype(np.float64).reindex(columns=range(3))
         return (parts[0] * 3600 + parts[1] * 60 + parts[2].fillna(0)).to_numpy(np.float64)
-    if text[present].str.fullmatch(r"(?i)\d+:\d\d(?::\d\d)? ?[ap]m").all():
+    if text[present].str.fullmatch(_TWELVE_HOUR_CLOCK).all():
         text = "1970-01-01 " + text
     moments = pd.to_datetime(text.where(text.str.match(r"\d{4}")), format="ISO8601", errors="coerce", utc=True)
     seconds = _epoch_seconds(moments)

@@ -6,3 +6,16 @@ max_subjects: null
 max_segments: null
 seed: ${seed}
 exclude: [] # columns that are not features
+encoding: null # of a text file, such as windows-1251; null tells it from the content
+columns: # the header of each, where it is not found by its name
+  subject: null
+  sbp: null
+  dbp: null
+  record: null
+  segment: null
+  time: null
+  date: null
+  age: null
+  sex: null
+  height: null
+  weight: null
