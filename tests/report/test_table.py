@@ -34,7 +34,11 @@ def test_latex_commands_and_row_syntax_in_a_name_are_spelled_out():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs pdflatex and pdftotext")
+@pytest.mark.skipif(
+    not all(map(shutil.which, ("pdflatex", "pdftotext", "kpsewhich")))
+    or subprocess.run(["kpsewhich", "booktabs.sty", "sfrm1000.pfb"], capture_output=True).returncode != 0,
+    reason="needs LaTeX: install texlive-latex-recommended, cm-super-minimal and poppler-utils",
+)
 def test_latex_compiles_and_prints_every_name_as_it_was_written(tmp_path):
     start = r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{booktabs,longtable}\begin{document}"
     (tmp_path / "t.tex").write_text(f"{start}\n{latex([table_of(AWKWARD)])}\\end{{document}}", encoding="utf-8")
