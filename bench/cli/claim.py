@@ -3,6 +3,7 @@
 Give each figure as printed, since its digits set the rounding that is allowed for. SBP/DBP gives both:
 
   bpbench claim --mae 3.02/1.74 --rmse 6.74/3.59 --r 0.95/0.96 --subjects 126 --segments 222 --split intra
+  bpbench claim --mae 2.9±4.1/1.7±2.5 --label-sd 19/11 --subjects 90 --split inter --folds 5
 
 Summary figures never prove leakage, so the exit status is 0, or 2 for unusable input.
 """
@@ -14,9 +15,9 @@ import re
 from bench.errors import InputError
 
 FIGURES = {
-    "mae": "mean absolute error, mmHg",
+    "mae": "mean absolute error, mmHg; may be written 2.9±4.1 or 2.9+-4.1",
     "rmse": "root mean square error, mmHg",
-    "me": "mean error, mmHg",
+    "me": "mean error, mmHg; in 0.5±8.1, the second figure is --sd",
     "sd": "SD of the error, mmHg",
     "r": "Pearson's r",
     "r2": "R squared",
@@ -33,7 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     # argparse would take a pair such as -0.5/0.2 for an option.
     parser._negative_number_matcher = re.compile(r"^-[\d.]")
     for name, meaning in FIGURES.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", metavar="X[/Y]", help=meaning)
+        words: str | int = "+" if name in ("mae", "me") else 1  # so that 2.9 ± 4.1 needs no quotes
+        parser.add_argument(f"--{name.replace('_', '-')}", nargs=words, metavar="X[/Y]", help=meaning)
     parser.add_argument("--target", choices=("sbp", "dbp"), default="sbp", help="for single figures (default: sbp)")
     for name in ("subjects", "records", "segments"):
         parser.add_argument(f"--{name}", type=_count, metavar="N", help=f"{name} in the whole study")
@@ -52,26 +54,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bench.audit.claim import Study, check_claim
-    from bench.audit.figures import Figure, Figures
+    from bench.audit.claim_text import read_figures
     from bench.audit.findings import describe, paragraph
 
-    given = {name: getattr(args, name).split("/") for name in FIGURES if getattr(args, name) is not None}
-    if not given:
-        raise InputError("no figure was given. Start with --mae, --rmse or --sd; see `bpbench claim --help`.")
-    lengths = {len(parts) for parts in given.values()}
-    if lengths not in ({1}, {2}):
-        raise InputError("the figures mix single values and pairs. Give every one as SBP/DBP, or every one alone.")
+    printed = {name: " ".join(getattr(args, name)) for name in FIGURES if getattr(args, name) is not None}
+    reported = read_figures(printed, args.target)
     test_share = 1 / args.folds if args.folds else args.test_share
     if test_share is not None and not 0 < test_share < 1:
         raise InputError(
             "the share held out must be between 0 and 1. Use --test-share 0.15 for 15%, or 2 or more folds."
         )
 
-    reported = {
-        target: Figures(**{name: Figure.parse(parts[position]) for name, parts in given.items()})
-        for position, target in enumerate(("sbp", "dbp") if lengths == {2} else (args.target,))
-    }
-    claim = check_claim(reported, Study(SPLITS[args.split], args.subjects, args.segments, args.records, test_share))
+    study = Study(SPLITS[args.split], args.subjects, args.segments, args.records, test_share, bool(args.folds))
+    claim = check_claim(reported, study)
     if args.json:
         print(json.dumps(claim.to_dict(), indent=2))
     else:

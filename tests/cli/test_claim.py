@@ -23,6 +23,39 @@ def test_json_holds_both_targets_and_the_sources(capsys):
     assert all(published["source"] for published in result["published"])
 
 
+def said(capsys, *options):
+    assert main(["claim", *options, "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        "2.9±4.1/1.7±2.5",
+        "2.9+-4.1/1.7+-2.5",
+        "2.9+/-4.1/1.7+/-2.5",
+        "2.9 ± 4.1 / 1.7 +/- 2.5",
+        "2,9±4,1/1,7±2,5",
+        "2.9/1.7 ± 4.1/2.5 mmHg",
+    ],
+)
+def test_a_figure_may_come_with_its_sd_quoted_or_not(capsys, printed):
+    for words in ([printed], printed.split()):
+        seen = [finding["seen"] for finding in said(capsys, "--mae", *words)["findings"]]
+        assert any(text.startswith("The ±4.1 after MAE 2.9") for text in seen)
+        assert any(text.startswith("The ±2.5 after MAE 1.7") for text in seen)
+        assert said(capsys, "--me", *words) == said(capsys, "--me", "2.9/1.7", "--sd", "4.1/2.5")
+
+
+def test_a_negative_mean_error_may_come_with_its_sd(capsys):
+    assert said(capsys, "--me", "-0.5±8/-1±6") == said(capsys, "--me", "-0.5/-1", "--sd", "8/6")
+
+
+def test_json_lists_what_is_open(capsys):
+    result = said(capsys, "--mae", "3", "--r", "0.97", "--subjects", "40", "--folds", "5")
+    assert (result["explanations"], result["give"]) == (["leakage", "calibration to each person"], ["--split"])
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -31,6 +64,12 @@ def test_json_holds_both_targets_and_the_sources(capsys):
         ("--mae three", "'three'"),
         ("--mae nan", "'nan'"),
         ("--mae -3", "negative"),
+        ("--mae 3±-4", "negative"),
+        ("--mae 3±", "usable figure"),
+        ("--mae 3 4", "'3 4'"),
+        ("--mae 3±4±5", "usable figure"),
+        ("--label-sd 120±20", "--label-sd takes no ±"),
+        ("--me 1±8 --sd 7", "they differ"),
         ("--r 95", "0.95"),
         ("--mae 3 --test-share 15", "between 0 and 1"),
     ],
