@@ -1,7 +1,10 @@
 # What each paper reports, in mmHg. These are the authors' figures, never ours, and never enter the leaderboard.
 # `theirs` and `honest` pick our runs: under the paper's protocol, and on people the model has not seen.
+# `dataset` is the paper's data: its name here, or in words where bpbench does not have it. Only a run on a dataset of
+# that name gives a verdict.
 
 - paper: tai2024
+  dataset: pulsedb
   source: Tables 4.3 and 4.4
   what: Tuned random forest, all 78 features, PulseDB, split by subject
   metric: sd
@@ -19,6 +22,7 @@
     - The quick budget has 3 trials of 50 to 60 trees on sqrt or log2 of the features, 4 feature counts and 3 folds. The thesis has 100 trials of up to 1,000 trees, and tries every count.
 
 - paper: tai2024
+  dataset: pulsedb
   source: Tables 4.5 and 4.6
   what: Tuned random forest, PPG only, PulseDB, split by subject
   metric: sd
@@ -29,6 +33,7 @@
   departures: *tai2024
 
 - paper: tai2024
+  dataset: pulsedb
   source: Tables 4.3 and 4.4
   what: Tuned RBF SVR, all 78 features, PulseDB, split by subject
   metric: sd
@@ -39,6 +44,7 @@
   departures: *tai2024
 
 - paper: tai2024
+  dataset: pulsedb
   source: Tables 4.7 and 4.8
   what: Tuned random forest after SHAP selection (40 and 39 features), PulseDB, split by subject
   metric: sd
@@ -49,6 +55,7 @@
   departures: *tai2024
 
 - paper: chowdhury2020
+  dataset: ppgbp
   source: Table 11
   what: Tuned Gaussian process with ReliefF, 222 PPG-BP recordings, split by recording
   metric: mae
@@ -64,6 +71,7 @@
     - The quick budget has 10 tuning steps and one Gaussian process. The paper has 30 steps and compares 19 regressors and three selectors.
 
 - paper: chowdhury2020
+  dataset: ppgbp
   source: Table 10
   what: Untuned Gaussian process with ReliefF, 222 PPG-BP recordings, 10-fold by recording
   metric: mae
@@ -74,6 +82,7 @@
   departures: *chowdhury2020
 
 - paper: nour2023
+  dataset: its own selection from MIMIC
   source: Tables 4 and 5
   what: Rational quadratic Gaussian process, 24 features, MIMIC, folds that ignore subjects
   metric: mae
@@ -89,6 +98,7 @@
     - The quick budget has 5 folds. The paper mentions both 5 and 10.
 
 - paper: applsci2023
+  dataset: two MIMIC-II patients
   source: Abstract (Table 5 has 4.70 and 2.01)
   what: Stepwise linear regression, 21 features, two MIMIC-II patients pooled, leave one window out
   metric: mae
@@ -104,6 +114,7 @@
     - The paper's CNN has no result. Ours is a small 1-D network on waveforms, and runs only with the full budget.
 
 - paper: yang2020
+  dataset: 14 volunteers whose data is not public
   source: Table 5
   what: SVR on complexity features of ECG and PPG, 14 volunteers pooled, 70/30 split
   metric: mae
@@ -118,6 +129,7 @@
     - The quick budget tunes SVR in 5 steps, and runs 5 subject-wise folds once. The paper repeats 3 and 5 folds 20 times; on UCI the folds are fixed blocks, so a repeat changes only the models' seeds.
 
 - paper: yang2020
+  dataset: 14 volunteers whose data is not public
   source: Table 5
   what: Network of 10 tanh units on ECG and PPG, 14 volunteers pooled, 70/30 split
   metric: mae
@@ -128,6 +140,7 @@
   departures: *yang2020
 
 - paper: yang2020
+  dataset: 14 volunteers whose data is not public
   source: Table 9
   what: Network of 10 tanh units on ECG and PPG, 5 folds by subject
   metric: mae

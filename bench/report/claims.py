@@ -1,22 +1,25 @@
-"""Published claims beside our runs: under the paper's protocol, on new people, and guessing."""
+"""Published claims beside our runs: under the paper's protocol, on new people, and the control."""
 
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
+import numpy as np
 import yaml
 
 from bench.errors import InputError
 from bench.paths import CONF_DIR
 from bench.records import Record, Run
+from bench.report.claim_noise import noise_band
 from bench.report.grouping import CohortRuns, group, lowest, mean_score, method
-from bench.report.labels import MISSING, PRESSURES, number, regime_label
+from bench.report.labels import MISSING, PRESSURES, number, regime_label, score
 from bench.report.table import ReportTable, TableCell
 
 CLAIMS_FILE = CONF_DIR / "claims.yaml"
 TOLERANCE = 1.1
-"""A claim is reached if, for both targets, our figure under its protocol is at most this multiple of it."""
+"""A claim is reached if, for both targets, our figure under its protocol is surely at most this multiple of it."""
 
 METRICS = {"mae": "MAE", "sd": "SD of error"}
 
@@ -32,6 +35,7 @@ class PublishedClaim:
     departures: list[str]
     theirs: dict[str, Any]  # record fields that pick our runs under the paper's protocol
     honest: dict[str, Any]
+    dataset: str | None = None  # the paper's data: its name here, or in words where bpbench does not have it
 
 
 @dataclass(frozen=True)
@@ -79,9 +83,10 @@ def claims_table(found: list[Reproduction]) -> ReportTable:
         "Published claims beside our runs",
         [*columns, "Verdict"],
         [_row(reproduction) for reproduction in found],
-        "Systolic / diastolic, in mmHg. Claimed figures are the authors'. A claim is reached if both of our figures "
-        f"under its protocol are at most {TOLERANCE - 1:.0%} above it. Where our data is not the paper's, a verdict "
-        "is about our data alone.",
+        "Systolic / diastolic, in mmHg. Claimed figures are the authors'. Guessing is the control, which sees no "
+        "waveform. Only a run on the paper's own data gives a verdict. A claim is reached if both of our figures under "
+        f"its protocol are at most {TOLERANCE - 1:.0%} above it, and does not reproduce if one is higher; either must "
+        "hold over the whole 95% range of sampling noise.",
     )
 
 
@@ -129,29 +134,49 @@ def _ours(runs: list[Run], metric: str) -> TableCell:
 
 
 def _guessing(runs: list[Run], metric: str) -> TableCell:
+    """The control's figure; the baseline's, and marked so, for runs that were stored without a control."""
+    for guess, aside in (("control", ""), ("baseline", "the training mean")):
+        figures = [fmean(_of_guess(run, guess, target, metric) for run in runs) for target in PRESSURES]
+        if not all(map(math.isnan, figures)):
+            return _pair(figures, "quiet", aside)
+    return TableCell(MISSING)
+
+
+def _of_guess(run: Run, guess: str, target: str, metric: str) -> float:
     if metric == "mae":
-        return _pair(_means(runs, "baseline_mae"), "quiet")
-    predictions = runs[0].table("predictions")
-    if predictions is None:
-        return TableCell(MISSING)
-    targets = runs[0].record.scores
-    errors = {target: predictions[f"{target}_baseline"] - predictions[f"{target}_true"] for target in targets}
-    return _pair([errors[target].std() if target in errors else math.nan for target in PRESSURES], "quiet")
+        return score(run.record, target, f"{guess}_mae")
+    predictions = run.table("predictions")
+    if predictions is None or f"{target}_{guess}" not in predictions:
+        return math.nan
+    return float((predictions[f"{target}_{guess}"] - predictions[f"{target}_true"]).std())
 
 
 def _verdict(reproduction: Reproduction) -> TableCell:
-    claim = reproduction.claim
+    claim, runs = reproduction.claim, reproduction.theirs
     if reproduction.cohort.summary.simulated:
         return TableCell("Simulated data cannot test it", tone="simulated")
-    if not reproduction.theirs:
+    if claim.dataset is None:
+        return TableCell("No verdict: the claim names no dataset", tone="quiet")
+    if claim.dataset != reproduction.cohort.runs[0].record.dataset:
+        return TableCell("No verdict: not the paper's data", tone="quiet", aside=f"it used {claim.dataset}")
+    if not runs:
         return TableCell("Their protocol was not run", tone="quiet")
-    ours = _means(reproduction.theirs, claim.metric)
-    ratios = [value / claimed for value, claimed in zip(ours, (claim.sbp, claim.dbp), strict=True)]
-    times = " / ".join(number(ratio) for ratio in ratios) + " times the claim"
-    if any(ratio > TOLERANCE for ratio in ratios):
+    return _judged(claim, runs)
+
+
+def _judged(claim: PublishedClaim, runs: list[Run]) -> TableCell:
+    claimed = np.array([claim.sbp, claim.dbp])
+    ratios = _means(runs, claim.metric) / claimed
+    low, high = np.transpose([noise_band(runs, target, claim.metric) for target in PRESSURES]) / claimed
+    times = " / ".join(map(number, ratios)) + " times the claim"
+    if np.isfinite(high).any():
+        times += "; with noise, " + " / ".join(f"{number(a)} to {number(b)}" for a, b in zip(low, high, strict=True))
+    if (low > TOLERANCE).any():
         return TableCell("Does not reproduce here", aside=times)
-    if any(math.isnan(ratio) for ratio in ratios):
+    if np.isnan(ratios).any():
         return TableCell("One target was not scored", aside=times)
-    if reproduction.theirs[0].record.protocol == "leaky":
+    if not (high <= TOLERANCE).all():
+        return TableCell("No verdict: within sampling noise", aside=times)
+    if runs[0].record.protocol == "leaky":
         return TableCell("Reached here, under a leaky split", tone="leaky", aside=times)
     return TableCell("Reached here", aside=times)
