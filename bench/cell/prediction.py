@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from bench.cell.intervals import fewest_clusters
 from bench.cell.saved import Card, SavedModel, feature_code
 from bench.cohort.extraction import apply_function
 from bench.data.recordings import read_recording
@@ -14,6 +15,15 @@ from bench.features.analysis import Analysis
 from bench.features.catalogue import catalogue, measure
 from bench.features.papers.choices import Choices
 from bench.features.screening import screen
+from bench.types import TARGETS
+
+_VS_CONTROL = {
+    "better": "was better than the control",
+    "worse": "was WORSE than the control",
+    "within noise": "was NOT shown to beat the control",
+    "same": "did the SAME as the control",
+    "not tested": "had too few subjects to be tested against the control",
+}
 
 
 def predict_recording(model: SavedModel, path: Path, fs: float | None, person: dict[str, float]) -> pd.DataFrame:
@@ -30,18 +40,51 @@ def predict_recording(model: SavedModel, path: Path, fs: float | None, person: d
 
 
 def caveats(card: Card) -> list[str]:
-    sbp, dbp = card.honest["sbp"], card.honest["dbp"]
+    """What belongs above every estimate."""
     lines = [
         "For research only. This is not a medical device: base no decision about health on it.",
-        f"Model: {card.title}. On people it had not seen, its mean error was {sbp['mae']:.1f}/{dbp['mae']:.1f} mmHg "
-        f"(SBP/DBP); guessing the mean gave {sbp['baseline_mae']:.1f}/{dbp['baseline_mae']:.1f}. "
-        "With another sensor or population, expect worse, and intervals that are too narrow.",
+        f"Model: {card.title}. {_skill(card)} With another sensor or population, expect worse.",
+        *(f"WARNING about those scores: {warning}" for warning in card.warnings),
+        _interval(card),
     ]
     if card.simulated:
         lines.append("This model was trained on SIMULATED data. Its estimates say nothing about a real person.")
     if card.feature_code != feature_code():
         lines.append("The feature code has changed since this model was saved, so the error above may no longer hold.")
     return lines
+
+
+def _skill(card: Card) -> str:
+    def pair(score: str) -> str:
+        return "/".join(f"{card.honest[target][score]:.1f}" for target in TARGETS)
+
+    tested = "records" if card.subject_ids == "unknown" else "people"
+    error = f"On {tested} it had not seen, its mean absolute error was {pair('mae')} mmHg (SBP/DBP)"
+    if card.format_version == 1:
+        return f"{error}; guessing the mean gave {pair('baseline_mae')}."
+    verdicts = [f"For {target.upper()} it {_VS_CONTROL[card.honest[target]['vs_control']]}." for target in TARGETS]
+    control = f"the control, which sees no waveform, gave {pair('control_mae')}."
+    return " ".join([f"{error};", control, *verdicts])
+
+
+def _interval(card: Card) -> str:
+    coverage = f"{card.coverage:.0%}"
+    if card.format_version == 1:
+        return (
+            f"Its interval may be too narrow, and cover well under {coverage} if the subjects were few (it had "
+            f"{card.subjects}): the bpbench that saved it did not allow for their number. Save the model again."
+        )
+    units = "blocks of records" if card.subject_ids == "unknown" else "unrelated subjects"
+    if not card.has_interval:
+        return (
+            f"No interval is given: a {coverage} interval takes errors on at least {fewest_clusters(card.coverage)} "
+            f"{units}, and this model was tested on {card.tested_clusters}. Save it again from a cohort that has as "
+            "many, with regime=inter, which tests them all."
+        )
+    return (
+        f"Each estimate's interval is made to hold {coverage} of a new person's windows, on average over people like the "
+        f"{card.tested_clusters} {units} that were tested. For one person, or elsewhere, it may hold far fewer."
+    )
 
 
 def _prepared(batch: Batch, card: Card, path: Path, person: dict[str, float]) -> Batch:

@@ -1,8 +1,9 @@
 """A model refitted on its whole cohort, with what is needed to apply it and to judge it."""
 
 import json
+import math
 import pickle
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bench.audit.findings import plain
 from bench.cell.identity import Cell
+from bench.cell.intervals import half_width
 from bench.cell.result import Result
 from bench.errors import InputError
 from bench.hashing import own_sources, package_digest
@@ -18,8 +21,9 @@ from bench.learning.fitting import Method, fit_model
 from bench.settings.objects import build, targets
 from bench.types import TARGETS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 COVERAGE = 0.9
+_SCORES = ("mae", "baseline_mae", "control_mae", "control_ratio", "control_ratio_lo", "control_ratio_hi", "vs_control")
 
 
 def feature_code() -> str:
@@ -28,7 +32,7 @@ def feature_code() -> str:
 
 @dataclass(frozen=True)
 class Card:
-    """Stored as card.json."""
+    """Stored as card.json. Format 1 has no control among its scores, and none of the fields after `format_version`."""
 
     title: str
     dataset: str
@@ -42,8 +46,16 @@ class Card:
     feature_code: str
     own_code: list[str]  # the user's classes and functions that it calls
     coverage: float
-    honest: dict[str, dict[str, float]]  # per target, on unseen subjects: mae, baseline_mae, and the residual range
+    # Per target, on unseen subjects: its scores, and the interval's residual_lo and residual_hi. None where unknown.
+    honest: dict[str, dict[str, Any]]
     format_version: int = FORMAT_VERSION
+    tested_clusters: int | None = None  # the independent subjects, or blocks of records, behind the interval
+    subject_ids: str | None = None  # known, assumed or unknown
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_interval(self) -> bool:
+        return all(scores["residual_hi"] is not None for scores in self.honest.values())
 
 
 @dataclass(frozen=True)
@@ -52,17 +64,18 @@ class SavedModel:
     pipelines: dict[str, Any]
 
     def predict(self, features: pd.DataFrame) -> pd.DataFrame:
-        """Per target the estimate and its interval, in mmHg, from a row of features per segment."""
+        """Per target the estimate and its interval (NaN without one), in mmHg, from a row of features per segment."""
         x, estimates = features[self.card.columns].astype(float), pd.DataFrame(index=features.index)
         for target, pipeline in self.pipelines.items():
             estimates[target] = np.ravel(pipeline.predict(x))
-            estimates[f"{target}_lo"] = estimates[target] + self.card.honest[target]["residual_lo"]
-            estimates[f"{target}_hi"] = estimates[target] + self.card.honest[target]["residual_hi"]
+            for end in ("lo", "hi"):
+                residual = self.card.honest[target][f"residual_{end}"] if self.card.has_interval else math.nan
+                estimates[f"{target}_{end}"] = estimates[target] + residual
         return estimates
 
     def write(self, folder: Path) -> None:
         folder.mkdir()
-        (folder / "card.json").write_text(json.dumps(asdict(self.card), indent=1), encoding="utf-8")
+        (folder / "card.json").write_text(json.dumps(asdict(self.card), indent=1, allow_nan=False), encoding="utf-8")
         (folder / "pipelines.pkl").write_bytes(pickle.dumps(self.pipelines))
 
     @classmethod
@@ -88,10 +101,9 @@ def refit(cell: Cell, x: pd.DataFrame, method: Method, result: Result) -> SavedM
     inner, group = partial(cell.task.regime.inner, table), build(cell.settings["features"])
     honest = {}
     for target in TARGETS:
-        residuals = predictions[f"{target}_true"] - predictions[f"{target}_pred"]
-        low, high = residuals.quantile([(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
-        errors = {name: float(record.scores[target][name]) for name in ("mae", "baseline_mae")}
-        honest[target] = errors | {"residual_lo": float(low), "residual_hi": float(high)}
+        margin = half_width(predictions, target, COVERAGE)
+        scores = {name: record.scores[target][name] for name in _SCORES}
+        honest[target] = plain(scores | {"residual_lo": -margin, "residual_hi": margin})
     card = Card(
         title=record.title,
         dataset=record.dataset,
@@ -106,5 +118,8 @@ def refit(cell: Cell, x: pd.DataFrame, method: Method, result: Result) -> SavedM
         own_code=sorted({name for name in targets(cell.settings | {"dataset": None}) if own_sources(name)}),
         coverage=COVERAGE,
         honest=honest,
+        tested_clusters=predictions["cluster"].nunique(),
+        subject_ids=record.cohort.subject_ids,
+        warnings=list(record.all_warnings),
     )
     return SavedModel(card, {t: fit_model(method, x, table[t].to_numpy(), inner).pipeline for t in TARGETS})

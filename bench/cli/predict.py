@@ -8,6 +8,7 @@ Loading a model runs code that is stored in it. Use only models from people you 
 """
 
 import argparse
+import math
 from pathlib import Path
 
 from bench.cli.report import add_out_dir, chosen_out_dir
@@ -43,17 +44,16 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.run, chosen_out_dir(args))
     windows = predict_recording(model, args.file, args.fs, person)
     print("\n".join(caveats(model.card)))
-    interval = f"({model.card.coverage:.0%} interval)"
+    interval = f"({model.card.coverage:.0%} interval)" if model.card.has_interval else "(no interval)"
     print(f"\n{'start s':>8}  {'SBP ' + interval:<20}{'DBP ' + interval:<20}heart rate")
     for row in windows.itertuples():
-        sbp, dbp = (
-            f"{row.sbp:.0f} ({row.sbp_lo:.0f} to {row.sbp_hi:.0f})",
-            f"{row.dbp:.0f} ({row.dbp_lo:.0f} to {row.dbp_hi:.0f})",
-        )
-        print(
-            f"{row.time:8.1f}  "
-            + (f"rejected: {row.rejected}" if row.rejected else f"{sbp:<20}{dbp:<20}{row.heart_rate:.0f}")
-        )
+        sbp, dbp = _estimate(row.sbp, row.sbp_lo, row.sbp_hi), _estimate(row.dbp, row.dbp_lo, row.dbp_hi)
+        outcome = f"rejected: {row.rejected}" if row.rejected else f"{sbp:<20}{dbp:<20}{row.heart_rate:.0f}"
+        print(f"{row.time:8.1f}  {outcome}")
     if args.output:
         write_csv(windows.assign(simulated_model=model.card.simulated), args.output)
     return 0
+
+
+def _estimate(value: float, low: float, high: float) -> str:
+    return f"{value:.0f}" if math.isnan(low) else f"{value:.0f} ({low:.0f} to {high:.0f})"

@@ -1,0 +1,103 @@
+"""What a saved model's card holds, and what `predict` says about it."""
+
+import json
+import re
+import tarfile
+from dataclasses import replace
+from pathlib import Path
+
+import mlflow.pyfunc
+import numpy as np
+import pandas as pd
+import pytest
+
+from bench.cell.prediction import caveats
+from bench.cli import main
+from bench.tracking.models import load_model
+from bench.tracking.store import Store
+from tests.sweep.harness import SMALL, leaderboard, results, sweep
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The first release's store, and its recording."""
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(Path(__file__).parents[1] / "released" / "format_1.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    """Two models of 20 subjects: `inter` tests them all, and `holdout` four."""
+    folder = results(tmp_path_factory.mktemp("saved") / "results")
+    assert sweep(folder, *SMALL, "model=ridge", "regime=inter,holdout", "save_model=true") == 0
+    return folder
+
+
+def rows_of(out, regime):
+    return leaderboard(out).query("regime == @regime").set_index("target")
+
+
+def predict(run_id, out, released, capsys):
+    arguments = [run_id, released / "pulse.csv", "--fs", 1000, "--out-dir", out, "-o", out / "rows.csv"]
+    assert main(["predict", *map(str, arguments)]) == 0
+    return capsys.readouterr().out, pd.read_csv(out / "rows.csv").dropna(subset="sbp")
+
+
+def test_enough_subjects_give_an_interval_and_skill_is_stated_against_the_control(out, released, capsys):
+    scores = rows_of(out, "inter")
+    said, rows = predict(scores.run_id.sbp, out, released, capsys)
+    assert (rows.sbp_lo < rows.sbp).all()
+    assert (rows.sbp < rows.sbp_hi).all()
+    assert re.search(r"\d+ \(\d+ to \d+\)", said)
+    assert (
+        f"the control, which sees no waveform, gave {scores.control_mae.sbp:.1f}/{scores.control_mae.dbp:.1f}" in said
+    )
+    assert "Save the model again" not in said
+
+
+def test_too_few_tested_subjects_give_estimates_without_an_interval_and_the_reason(out, released, capsys):
+    said, rows = predict(rows_of(out, "holdout").run_id.sbp, out, released, capsys)
+    assert len(rows)
+    assert rows[["sbp_lo", "sbp_hi", "dbp_lo", "dbp_hi"]].isna().all(axis=None)
+    assert "at least 9 unrelated subjects, and this model was tested on 4" in said
+    assert "nan" not in said
+
+
+def test_mlflow_serves_a_model_without_an_interval(out):
+    folder = out / "artifacts" / rows_of(out, "holdout").run_id.sbp / "artifacts" / "model"
+    served = mlflow.pyfunc.load_model(folder)
+    estimates = served.predict(pd.DataFrame(0.0, [0], served.metadata.get_input_schema().input_names())).iloc[0]
+    assert np.isfinite(estimates.sbp)
+    assert np.isnan(estimates.sbp_hi)
+
+
+def test_cards_are_strict_json_of_format_2(out):
+    cards = [json.loads(file.read_text(), parse_constant=pytest.fail) for file in out.rglob("card.json")]
+    assert [card["format_version"] for card in cards] == [2, 2]
+
+
+def test_the_runs_warnings_travel_with_its_model(out):
+    run_id = rows_of(out, "holdout").run_id.sbp
+    [record] = [run.record for run in Store.open(out).runs() if run.run_id == run_id]
+    said = caveats(load_model(run_id, out).card)
+    assert record.all_warnings
+    assert all(f"WARNING about those scores: {warning}" in said for warning in record.all_warnings)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "words"),
+    [("better", "was better than"), ("worse", "WORSE"), ("within noise", "NOT shown"), ("not tested", "too few")],
+)
+def test_each_target_gets_its_own_verdict(out, verdict, words):
+    card = load_model(rows_of(out, "inter").run_id.sbp, out).card
+    honest = {"sbp": card.honest["sbp"] | {"vs_control": verdict}, "dbp": card.honest["dbp"] | {"vs_control": "same"}}
+    assert re.search(rf"For SBP [^.]*{words}[^.]*\. For DBP [^.]*SAME", " ".join(caveats(replace(card, honest=honest))))
+
+
+def test_a_model_of_format_1_is_said_to_have_too_narrow_an_interval(released, capsys):
+    run_id = next((released / "predicted").iterdir()).stem
+    said, rows = predict(run_id, released / "results", released, capsys)
+    assert "Its interval may be too narrow" in said
+    assert rows.sbp_lo.notna().all()
