@@ -82,8 +82,8 @@ def _interval(card: Card) -> str:
             "many, with regime=inter, which tests them all."
         )
     return (
-        f"Each estimate's interval is made to hold {coverage} of a new person's windows, on average over people like the "
-        f"{card.tested_clusters} {units} that were tested. For one person, or elsewhere, it may hold far fewer."
+        f"Each estimate's interval is made to hold {coverage} of true pressures, on average over new people. It "
+        f"rests on {card.tested_clusters} {units}. For one person, or elsewhere, it may hold far fewer."
     )
 
 

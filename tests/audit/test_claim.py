@@ -17,26 +17,6 @@ def finding(claim, check):
     return next(finding for finding in claim.findings if finding.check == check)
 
 
-def test_figures_computed_from_real_errors_are_never_called_impossible():
-    rng = np.random.default_rng(0)
-    for _ in range(500):
-        true = rng.normal(120, rng.uniform(3, 25), rng.integers(30, 300))
-        noise = rng.standard_t(rng.uniform(2, 20), len(true)) * rng.uniform(0.2, 10)
-        predicted = 120 + rng.uniform(0, 1.2) * (true - 120) + noise + rng.normal(0, 4)
-        error = predicted - true
-        figures = {
-            "mae": np.abs(error).mean(),
-            "rmse": np.sqrt(np.mean(error**2)),
-            "me": error.mean(),
-            "sd": error.std(ddof=1),
-            "r": np.corrcoef(true, predicted)[0, 1],
-            "r2": 1 - np.mean(error**2) / true.var(),
-            "label_sd": true.std(ddof=1),
-        }
-        printed = {name: f"{value:.{rng.integers(1, 4)}f}" for name, value in figures.items() if rng.random() < 0.7}
-        assert claim(Study(segments=len(true)), **printed).possible, printed
-
-
 @pytest.mark.parametrize(
     "printed",
     [

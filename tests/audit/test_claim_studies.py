@@ -80,6 +80,18 @@ def rates(model, split, subjects, **options):
     return {name: count / STUDIES for name, count in counts.items()}
 
 
+def test_figures_of_biased_and_heavy_tailed_errors_are_never_called_impossible():
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        true = rng.normal(120, rng.uniform(3, 25), rng.integers(30, 300))
+        noise = rng.standard_t(rng.uniform(2, 20), len(true)) * rng.uniform(0.2, 10)
+        predicted = 120 + rng.uniform(-1, 1.2) * (true - 120) + noise + rng.normal(0, 4)
+        figures = figures_of(true, predicted) | {"label_sd": true.std(ddof=1)}
+        figures["after_mae"] = figures.pop("sd_of_absolute")
+        printed = {name: f"{value:.{rng.integers(1, 4)}f}" for name, value in figures.items() if rng.random() < 0.7}
+        assert check_claim(read_figures(printed, "sbp"), Study(segments=len(true))).possible, printed
+
+
 @pytest.mark.parametrize("subjects", [10, 25, 100, 500])
 @pytest.mark.parametrize("split", ["inter", "intra"])  # with one segment a subject, shuffling is honest
 def test_honest_studies_are_hardly_ever_accused_or_called_impossible(split, subjects):

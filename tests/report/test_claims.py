@@ -40,7 +40,6 @@ def with_scores(original, **changes):
         ("ward", 10, 8.0, NOISE),
         ("ward", 10, 10.0, NOISE),
         ("ward", 10, 30.0, "Does not reproduce here"),
-        ("ward", 1, 30.0, NOISE),
         ("clinic", 3000, 8.0, "No verdict: not the paper's data"),
         ("clinic", 3000, 30.0, "No verdict: not the paper's data"),
         ("sim_a", 3000, 8.0, "Simulated data cannot test it"),
@@ -80,6 +79,11 @@ def test_a_claimed_sd_is_judged_too():
     for share, verdict in [(1, "Reached here, under a leaky split"), (0.8, "Does not reproduce here")]:
         (row,) = rows([ours], dataclasses.replace(CLAIM, metric="sd", sbp=share * sbp, dbp=share * dbp))
         assert row["Verdict"].text == verdict
+
+
+def test_a_run_without_an_interval_gives_no_verdict():
+    (row,) = rows([with_scores(run("rf", "intra", 30), mae_lo=None, mae_hi=None)])
+    assert row["Verdict"].text == NOISE
 
 
 def test_one_target_that_misses_is_enough_to_fail():
@@ -133,6 +137,7 @@ def test_guessing_is_the_control():
 def test_an_older_run_without_a_control_shows_the_training_mean_and_says_so():
     honest = run("rf", "inter", 9)
     table = honest.table("predictions").drop(columns=["sbp_control", "dbp_control"], errors="ignore")
+    table = table.assign(sbp_baseline=120.0)
     (row,) = rows([with_predictions(honest, table)], dataclasses.replace(CLAIM, metric="sd"))
     assert (row["Guessing"].value, row["Guessing"].aside) == (pytest.approx(table.sbp_true.std()), "the training mean")
 
