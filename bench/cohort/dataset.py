@@ -39,6 +39,14 @@ def extraction_code() -> str:
     return digest(package_digest("tables", "data", "signals", "features", "cohort", "types"), libraries)
 
 
+def _reader_settings(settings: Settings) -> Settings:
+    """The settings that a fingerprint depends on. An encoding or a column's header counts only if it is given."""
+    headers = {name: header for name, header in (settings.get("columns") or {}).items() if header is not None}
+    optional = {"encoding": settings.get("encoding"), "columns": headers}
+    always = {key: value for key, value in settings.items() if key not in (*_ROW_SETTINGS, *optional)}
+    return always | {key: value for key, value in optional.items() if value}
+
+
 @dataclass(frozen=True)
 class Dataset:
     source: Source
@@ -60,7 +68,7 @@ class Dataset:
         fields = cache_files.read_json(stored) or {}
         if not fields["shards"]:
             raise InputError(f"{source.name} at {settings['path']} has no segment to read. Check its files and caps.")
-        key = digest(files, {k: v for k, v in settings.items() if k not in _ROW_SETTINGS}, fields["shards"])
+        key = digest(files, _reader_settings(settings), fields["shards"])
         fields["shards"] = [Shard(**shard) for shard in fields["shards"]]
         fields |= {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
         return cls(source, settings, out_dir, Inventory(**fields), key, cache_dir / "features" / digest(key, code))
