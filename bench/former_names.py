@@ -24,6 +24,12 @@ MODULES = {
 }
 
 NAMES = {
+    "bench.audit.claim": {
+        **{name: f"bench.audit.claim_arithmetic:{name}" for name in ("ARITHMETIC", "TAILS", "HEAVY_TAILS")},
+        **{name: f"bench.audit.claim_comparison:{name}" for name in ("SPREAD", "FAR_BELOW")},
+        "SUBJECTS": "bench.audit.claim_study:SUBJECTS",
+        "NORMAL_MAE_PER_RMSE": "bench.audit.figures:NORMAL_MAE_PER_RMSE",
+    },
     "bench.audit.disguise": {"disguised_columns": "proxy_columns"},
     "bench.audit.published": {"Published": "PublishedResult"},
     "bench.cell.settings": {

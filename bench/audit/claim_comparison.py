@@ -45,7 +45,7 @@ def check_spread(target: str, figures: Figures) -> Finding:
 
 
 def check_against_published(target: str, figures: Figures, study: Study) -> Finding:
-    """A warning only for a small error that no narrow cohort, calibration or luck can explain.
+    """A warning for a small error under a shuffled split, or that no narrow cohort, calibration or luck explains.
 
     Where one of them might, the finding lists the `explanations`, and the options to `give` that would tell them apart.
     """
@@ -72,6 +72,8 @@ def check_against_published(target: str, figures: Figures, study: Study) -> Find
         if size is not None and ratio * published.LABEL_SD[target] * NORMAL_MAE_PER_RMSE >= small:
             return finding(OK, "A narrow cohort is enough to explain the small error.")
         return finding(OK, f"Only a ratio under {published.SUSPICIOUS_MASE} is taken to point to leakage.")
+    if study.may_share_people:
+        return finding(WARNING, "Under a shuffled split, that is consistent with leakage.")
     others = _other_explanations(ratio, study)
     if not others:
         return finding(

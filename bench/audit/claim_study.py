@@ -36,6 +36,12 @@ class Study:
         return max(1, round(count * (self.test_share or USUAL_TEST_SHARE))) if count else None
 
     @property
+    def may_share_people(self) -> bool:
+        """Whether it is shuffled, and not known to have one segment or record for each subject."""
+        units = _shuffled_units(self)[1]
+        return self.split in ("intra", "record") and (units is None or units != self.subjects)
+
+    @property
     def tested_subjects(self) -> int | None:
         return self.subjects if self.cross_validated else self.in_one_test(self.subjects)
 

@@ -162,3 +162,8 @@ def test_the_expected_overlap_matches_shuffling(segments, subjects, share):
 
 def test_more_subjects_than_segments_is_impossible():
     assert not claim(Study("inter", subjects=100, segments=50), mae="13").possible
+
+
+def test_a_small_error_under_a_shuffled_split_is_consistent_with_leakage_unless_nobody_can_be_shared():
+    assert claim(Study("intra"), mae="2.9").consistent_with_leakage
+    assert not claim(Study("intra", 100, 100), mae="2.9").consistent_with_leakage
