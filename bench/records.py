@@ -13,7 +13,18 @@ FORMAT_VERSION = 2
 SWEEP, PYTHON, SUBMITTED = "sweep", "python", "submitted"
 UNSEEN = "SUBMITTED: its training was not seen. That it kept to these folds is its author's word."
 
+_WARNING = "WARNING: "
+
 Protocol = Literal["leaky", "calibrated", "honest"]
+
+
+def warning(sentence: str) -> str:
+    """A note that gives a reason to doubt the scores, and so is shown wherever they are."""
+    return _WARNING + sentence
+
+
+def is_warning(note: str) -> bool:
+    return note.startswith(_WARNING)
 
 
 @dataclass(frozen=True)
@@ -102,14 +113,22 @@ class Record(Labels):
     seconds: float = 0.0
     format_version: int = FORMAT_VERSION
 
+    @property
+    def all_warnings(self) -> list[str]:
+        """Every reason to doubt its scores: the cohort's, the folds' and the sample's."""
+        noted = [note.removeprefix(_WARNING) for note in (*self.cohort.notes, *self.notes) if is_warning(note)]
+        of_scores = [row["warnings"] for row in self.scores.values() if row.get("warnings")]
+        return list(dict.fromkeys([*self.cohort.warnings, *noted, *of_scores]))
+
 
 @dataclass(frozen=True)
 class Run:
     """A record in the store. `table(name)` loads one of its tables, or gives None if the run has no such table.
 
     predictions  a row per scored segment: subject, record, segment, time, fold, split, cluster (the unit that
-                 intervals resample), age, sex, and per target `_true`, `_pred` and `_baseline` (the fold's training
-                 mean; under `calibrated`, the calibration value carried forward); `repeat` if there are several draws
+                 intervals resample), age, sex, and per target `_true`, `_pred`, `_baseline` (the fold's training
+                 mean; under `calibrated`, the calibration value carried forward) and, except in runs of format 1,
+                 `_control`; `repeat` if there are several draws
     importance   target, fold, feature, signal, mean_abs_shap
     shap         target, feature, shap, value (the feature's value as a rank from 0 to 1): a sample of held-out rows
     selected     target, fold, feature

@@ -15,8 +15,8 @@ from bench.scoring.metrics import score
 from bench.tables.writer import write_csv
 
 ROWS = (1_000, 100_000, 1_000_000)
-COHORTS = ((12, False), (12, True), (40, True), (200, False))
-REPEATS = 400
+COHORTS = ((6, False), (12, False), (12, True), (30, False), (30, True), (60, True), (200, False))
+REPEATS = 2000
 
 # The errors of `simulate` are normal with mean 0, so each MAE is its SD times sqrt(2 / pi).
 MAE, RIVAL_MAE, BASELINE_MAE = np.sqrt(2 / np.pi * np.array([9**2 + 6**2 + 6**2 + 3**2, 5**2 + 5**2, 15**2 + 6**2]))
@@ -83,7 +83,7 @@ def _scaling() -> list[str]:
 
 
 def coverage(subjects: int, uneven: bool, repeats: int) -> np.ndarray:
-    """How often the intervals of MAE, MASE, the paired difference and the paired ratio hold the known answer."""
+    """How often the intervals of MAE, MASE, the control ratio, a paired difference and its ratio hold the answer."""
     rng, covered = np.random.default_rng(1), []
     for _ in range(repeats):
         sizes = np.ceil(rng.lognormal(np.log(10), 1, subjects)).astype(int) if uneven else np.full(subjects, 10)
@@ -93,6 +93,7 @@ def coverage(subjects: int, uneven: bool, repeats: int) -> np.ndarray:
             [
                 row.mae_lo < MAE < row.mae_hi,
                 row.mase_lo < MAE / BASELINE_MAE < row.mase_hi,
+                row.control_ratio_lo < MAE / BASELINE_MAE < row.control_ratio_hi,
                 pair.difference_lo < MAE - RIVAL_MAE < pair.difference_hi,
                 pair.ratio_lo < MAE / RIVAL_MAE < pair.ratio_hi,
             ]
@@ -102,10 +103,10 @@ def coverage(subjects: int, uneven: bool, repeats: int) -> np.ndarray:
 
 def _coverage_table() -> list[str]:
     lines = [
-        f"The share of {REPEATS} simulated cohorts in which the 95% interval covers the known answer.",
+        f"The share of {REPEATS:,} simulated cohorts in which the 95% interval covers the known answer.",
         "",
-        "| Subjects | Segments each | MAE | MASE | Paired difference | Paired ratio |",
-        "|---|---|---|---|---|---|",
+        "| Subjects | Segments each | MAE | MASE | Control ratio | Paired difference | Paired ratio |",
+        "|---|---|---|---|---|---|---|",
     ]
     for subjects, uneven in COHORTS:
         shares = " | ".join(f"{share:.1%}" for share in coverage(subjects, uneven, REPEATS))

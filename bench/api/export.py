@@ -13,6 +13,7 @@ from bench.cohort.windows import CHANNELS
 from bench.errors import InputError
 from bench.features.groups import Group
 from bench.paths import atomic, write_text
+from bench.records import warning
 from bench.settings.objects import describe
 from bench.tables.writer import write_csv
 
@@ -93,8 +94,10 @@ def mismatch_with_export(folder: Path, task: Task) -> list[str]:
         return []
     contents = exports[0]
     return [
-        f"WARNING: the file lay beside an export of other folds ({contents['dataset']}, {contents['regime']['name']}). "
-        "If it was trained on those, these scores are not what they claim to be."
+        warning(
+            f"The file lay beside an export of other folds ({contents['dataset']}, {contents['regime']['name']}). "
+            "If it was trained on those, these scores are not what they claim to be."
+        )
     ]
 
 

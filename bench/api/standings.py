@@ -11,6 +11,7 @@ from bench.errors import InputError
 from bench.scoring.comparison import paired
 
 _READING = ["segment", "subject", "sbp_true", "dbp_true"]
+SAME_TRAINING_SIZE = 0.95
 
 
 def compare(a: Result, b: Result) -> pd.DataFrame:
@@ -26,7 +27,7 @@ def compare(a: Result, b: Result) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row per `target`: `difference`, a's MAE less b's in mmHg; `lo` and `hi`, its 95% interval; and `p_value`,
-        two-sided and not corrected for other comparisons.
+        two-sided and not corrected for other comparisons. On different folds, both allow for the luck of the draw.
 
     Examples
     --------
@@ -47,6 +48,12 @@ def compare(a: Result, b: Result) -> pd.DataFrame:
         warnings.warn(
             f"The results test {len(first):,} and {len(second):,} segments. The {len(first & second):,} that both test "
             "were compared.",
+            stacklevel=2,
+        )
+    sizes = sorted(result.record.evidence["training_rows"] for result in (a, b))
+    if sizes[0] < SAME_TRAINING_SIZE * sizes[1]:
+        warnings.warn(
+            f"One result was trained on {1 - sizes[0] / sizes[1]:.0%} fewer rows, which counts in the difference.",
             stacklevel=2,
         )
     tests = {target: paired(a.predictions, b.predictions, target) for target in a.record.scores}

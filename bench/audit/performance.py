@@ -12,17 +12,21 @@ from bench.audit.design import joint
 from bench.audit.findings import NOT_CHECKABLE, OK, WARNING, Check, Finding
 from bench.scoring import standards
 from bench.scoring.bootstrap import Bootstrap
+from bench.scoring.control import CARRIED
+from bench.scoring.grading import GRADES, Sample
 from bench.scoring.metrics import correlation
-from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, totals
-from bench.types import Array, Index
+from bench.scoring.predictions import cluster_column, codes_of, compact, fits, numbers, sides, totals
+from bench.scoring.skill import BETTER, UNTESTED
+from bench.scoring.table_control import Control, control_of
+from bench.types import TARGETS, Array, Index
 
 FLAT_BELOW = 0.25  # the SD of the predictions over that of the reference
 BIASED_ABOVE_MMHG, BAND_ROWS = 10, 10
 
 SKILL = Check(
     "skill_against_mean",
-    "Predicting one constant for everyone needs no signal. A model is useful only as far as it beats that.",
-    "the error of the training mean beside every result, with intervals over subjects.",
+    "A constant, or a calibration value, needs no signal. A model is useful only as far as it beats the best of those.",
+    "the error of the training median, and of any calibration carried forward, with intervals over subjects.",
 )
 TOO_GOOD = Check(
     "plausibility",
@@ -51,7 +55,7 @@ LABEL_RANGE = Check(
 )
 STANDARDS = Check(
     "standards",
-    "These are the numeric thresholds of protocols for cuff devices. Meeting them does not validate a cuffless one.",
+    "AAMI and BHS are for cuffs, and IEEE 1708 for cuffless devices. Meeting their numbers validates nothing.",
     f"mean error, SD and the shares within 5, 10 and 15 mmHg, on at least {standards.AAMI_SUBJECTS} unseen subjects.",
 )
 
@@ -62,66 +66,66 @@ class Scored:
 
     target: str
     scores: dict[str, Any]
-    baseline: str  # in words
+    control: Control
     in_mmhg: bool
     true: Array
     predicted: Array
-    subject: Index
+    sample: Sample
     cluster: Index
     fold: Index
 
     @classmethod
     def of(cls, predictions: pd.DataFrame, scores: dict[str, Any], in_mmhg: bool) -> "Scored":
-        target, (train, test) = scores["target"], sides(predictions)
+        target, fold = scores["target"], fits(predictions)
         true, predicted = numbers(predictions, f"{target}_true"), numbers(predictions, f"{target}_pred")
-        rows = test & np.isfinite(true) & np.isfinite(predicted)
-        ids = (
-            codes(predictions[name])[rows] if name in predictions else np.full(rows.sum(), -1)
-            for name in ("subject", cluster_column(predictions), "fold")
-        )
-        return cls(
-            target, scores, baseline(predictions, target, train, test)[1], in_mmhg, true[rows], predicted[rows], *ids
-        )
+        rows = sides(predictions)[1] & np.isfinite(true) & np.isfinite(predicted)
+        control, sample = control_of(predictions, target).at(rows), Sample.of(predictions, fold).at(rows)
+        cluster = codes_of(predictions, cluster_column(predictions))[rows]
+        return cls(target, scores, control, in_mmhg, true[rows], predicted[rows], sample, cluster, fold[rows])
 
 
 def performance_findings(scored: Scored, seed: int) -> Iterator[Finding]:
     yield from _skill(scored)
     yield _within_subjects(scored, seed)
     yield _spread(scored)
-    if scored.in_mmhg:
+    if scored.in_mmhg and scored.target in standards.COHORT_TAILS:
         yield from (_by_range(scored), _label_range(scored), _standards(scored))
     else:
-        for check in (BY_RANGE, LABEL_RANGE, STANDARDS):
-            yield check(NOT_CHECKABLE, "The values do not look like this pressure in mmHg.", scored.target)
+        reason = (
+            "These are defined for SBP and DBP only."
+            if scored.in_mmhg
+            else "The values do not look like this pressure in mmHg."
+        )
+        yield from (check(NOT_CHECKABLE, reason, scored.target) for check in (BY_RANGE, LABEL_RANGE, STANDARDS))
 
 
 def _skill(scored: Scored) -> Iterator[Finding]:
-    row, target = scored.scores, scored.target
-    if np.isnan(row["mase"]):
-        yield SKILL(NOT_CHECKABLE, f"There is no error to compare with for {scored.baseline}.", target)
+    row, target, control = scored.scores, scored.target, scored.control
+    if np.isnan(ratio := row["control_ratio"]):
+        yield SKILL(NOT_CHECKABLE, f"The control, {control.name}, has no error to compare with.", target)
         return
-    seen = (
-        f"MAE is {row['mae']:.2f} against {row['baseline_mae']:.2f} for {scored.baseline}: a ratio of {row['mase']:.2f}"
-    )
-    if np.isnan(row["mase_hi"]):
-        status = WARNING if row["mase"] >= 1 else NOT_CHECKABLE
-        yield SKILL(status, f"{seen}. An interval needs ids for several subjects.", target)
+    seen = f"MAE is {row['mae']:.2f} against {row['control_mae']:.2f} for {control.name}: a ratio of {ratio:.2f}"
+    if row["vs_control"] == UNTESTED:
+        status, seen = WARNING if ratio >= 1 else NOT_CHECKABLE, f"{seen}. An interval needs ids for several subjects."
     else:
-        seen += f" (95% interval {row['mase_lo']:.2f} to {row['mase_hi']:.2f})."
-        yield SKILL(OK, seen, target) if row["mase_hi"] < 1 else SKILL(WARNING, f"{seen} No skill is shown.", target)
-    if row["mase"] < published.SUSPICIOUS_MASE:
-        best = published.best_mase(target)
+        seen += f" (95% interval {row['control_ratio_lo']:.2f} to {row['control_ratio_hi']:.2f})."
+        status, seen = (OK, seen) if row["vs_control"] == BETTER else (WARNING, f"{seen} No skill is shown.")
+    if control.carried is not None and control.name != CARRIED:
+        seen += f" The calibration value carried forward scores {np.abs(control.carried - scored.true).mean():.2f}."
+    yield SKILL(status, seen, target)
+    if ratio < published.SUSPICIOUS_MASE:
+        best = min(map(published.best_mase, TARGETS))
         yield TOO_GOOD(
-            WARNING, f"The ratio to the baseline is {row['mase']:.2f}; bp-benchmark's best is {best:.2f}.", target
+            WARNING, f"The ratio to the control is {ratio:.2f}; bp-benchmark's best is near {best:.2f}.", target
         )
 
 
 def _within_subjects(scored: Scored, seed: int) -> Finding:
-    named = scored.subject >= 0
+    named = scored.sample.subject >= 0
     if not named.any():
         return WITHIN(NOT_CHECKABLE, "The table has no subject ids.", scored.target)
     # Each fold has its own model, and the offsets between models are no change in the person.
-    group = joint(scored.subject[named], scored.fold[named])
+    group = joint(scored.sample.subject[named], scored.fold[named])
     true, predicted = (
         values - (totals(group, values) / np.bincount(group))[group]
         for values in (scored.true[named], scored.predicted[named])
@@ -185,15 +189,24 @@ def _label_range(scored: Scored) -> Finding:
 
 
 def _standards(scored: Scored) -> Finding:
-    row = scored.scores
+    row, sample = scored.scores, scored.sample
     verdicts = {"criterion 1": row["aami"], "criterion 2": row["aami_criterion_2"], "cohort": row["aami_cohort"]}
     aami = ", ".join(f"{part}: {verdict}" for part, verdict in verdicts.items())
     if row["aami"] == standards.NOT_ASSESSABLE:
         aami = f"not assessable without {standards.AAMI_SUBJECTS} known subjects and {standards.AAMI_PAIRS} readings"
+    ieee = _grade(row["ieee1708"], standards.IEEE_SUBJECTS)
+    if row["ieee1708"] != standards.NOT_ASSESSABLE and sample.subjects < standards.IEEE_2019_SUBJECTS:
+        ieee += f" by its 2014 edition; since 2019 it needs {standards.IEEE_2019_SUBJECTS} subjects"
     seen = (
-        f"AAMI {aami}. BHS grade {row['bhs']} ({row['within_5']:.0f}, {row['within_10']:.0f} and "
-        f"{row['within_15']:.0f}% within 5, 10 and 15 mmHg). IEEE 1708 grade {row['ieee1708']}."
+        f"AAMI {aami}. BHS {_grade(row['bhs'], standards.BHS_SUBJECTS)}. IEEE 1708 {ieee}. {row['within_5']:.0f}, "
+        f"{row['within_10']:.0f} and {row['within_15']:.0f}% of errors are within 5, 10 and 15 mmHg."
     )
-    if standards.FAILS in verdicts.values() or "D" in (row["bhs"], row["ieee1708"]):
+    if 0 < sample.pairs < len(scored.true):
+        seen += f" Rows that share a reference count once, which leaves {sample.pairs:,} readings."
+    if {standards.FAILS, "D"} & {row[name] for name in GRADES}:
         return STANDARDS(WARNING, seen, scored.target)
     return STANDARDS(NOT_CHECKABLE if row["aami"] == standards.NOT_ASSESSABLE else OK, seen, scored.target)
+
+
+def _grade(grade: str, subjects: int) -> str:
+    return f"{grade} without {subjects} known subjects" if grade == standards.NOT_ASSESSABLE else f"grade {grade}"

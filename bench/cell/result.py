@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bench.records import Record
+from bench.records import Record, is_warning, warning
 
 if TYPE_CHECKING:
     from bench.cell.saved import SavedModel
 
-_COLUMNS = {"baseline_mae": "baseline MAE", "mase": "MASE", "me": "mean error", "sd": "SD", "r": "r"}
+_COLUMNS = {"mase": "MASE", "me": "mean error", "sd": "SD", "r": "r"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,20 +66,18 @@ class Result:
             row = {"MAE": f"{scores['mae']:.2f}", "95% interval": _span(scores["mae_lo"], scores["mae_hi"])}
             if "repeats" in scores:
                 row[f"over {scores['repeats']} draws"] = _span(scores["mae_repeat_min"], scores["mae_repeat_max"])
+            ratio = f"{scores['control_ratio']:.2f} ({_span(scores['control_ratio_lo'], scores['control_ratio_hi'])})"
+            row |= {"control": f"{scores['control_mae']:.2f}", "ratio": ratio, "vs control": scores["vs_control"]}
             rows[target.upper()] = row | {label: f"{scores[name]:.2f}" for name, label in _COLUMNS.items()}
         return pd.DataFrame.from_dict(rows, orient="index").replace("nan", "-")
 
     def _remarks(self) -> list[str]:
         record, scores = self.record, next(iter(self.record.scores.values()))
         people = "records" if record.cohort.subject_ids == "unknown" else "subjects"
-        tested = (
-            f"In mmHg, on {scores['n_segments']:,} segments of {scores['n_subjects']:,} {people}. "
-            f"{record.evidence['subject_overlap']:.0%} of them share their {people[:-1]} with training."
-        )
-        if record.cohort.subject_ids != "known":
-            tested += f" Subject ids are {record.cohort.subject_ids}, so a person may be on both sides all the same."
-        doubts = record.cohort.notes if record.cohort.subject_ids == "assumed" else []
-        return [tested, *(f"WARNING: {warning}" for warning in record.cohort.warnings), *doubts, *record.notes]
+        tested = f"In mmHg, on {scores['n_segments']:,} segments of {scores['n_subjects']:,} {people}."
+        if math.isfinite(overlap := record.evidence["subject_overlap"]):
+            tested += f" {overlap:.0%} of them share their {people[:-1]} with training."
+        return [tested, *map(warning, record.all_warnings), *(note for note in record.notes if not is_warning(note))]
 
 
 def _span(low: float, high: float) -> str:

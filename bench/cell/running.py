@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bench.audit.evidence import fold_evidence
+from bench.audit.evidence import fold_evidence, fold_sizes
 from bench.cell.evaluation import fit_folds
 from bench.cell.identity import Cell
 from bench.cell.result import Result
@@ -43,7 +43,7 @@ def run_cell(cell: Cell, estimator: Any = None) -> Result:
 
 
 def result_of(cell: Cell, estimates: Estimates, notes: Sequence[str]) -> Result:
-    task, summary = cell.task, cell.task.cohort.summary
+    task, summary, splits = cell.task, cell.task.cohort.summary, scored_splits(cell.task.folds)
     predictions = predictions_table(task.table, task.regime, task.folds, estimates)
     scores = score(predictions, seed=cell.labels.seed, subject_ids=summary.subject_ids, reference=summary.reference)
     record = Record(
@@ -51,7 +51,7 @@ def result_of(cell: Cell, estimates: Estimates, notes: Sequence[str]) -> Result:
         cell=cell.id,
         cohort=summary,
         scores={row["target"]: row | _spread(predictions, row["target"]) for row in scores.to_dict("records")},
-        evidence=fold_evidence(task.table, scored_splits(task.folds)),
+        evidence=fold_evidence(task.table, splits) | fold_sizes(splits),
         notes=[*task.notes, *notes],
     )
     return Result(record, {"predictions": predictions})

@@ -10,6 +10,7 @@ import pandas as pd
 from bench.cohort.assembly import shared_rows
 from bench.cohort.cohort import Cohort
 from bench.features.groups import Group
+from bench.records import warning
 from bench.scoring.regime import Fold, NoSplitError, Regime, scored_splits
 from bench.types import Array, Mask
 
@@ -56,7 +57,9 @@ class Task:
 
     @cached_property
     def leaky(self) -> bool:
-        return self.regime.leaks(self.table, self.folds)
+        """Only true ids can show that a leaky design happens to share nobody."""
+        unproven = self.regime.leaky and self.cohort.summary.subject_ids != "known"
+        return unproven or self.regime.leaks(self.table, self.folds)
 
     @cached_property
     def split(self) -> str:
@@ -67,13 +70,22 @@ class Task:
     @property
     def notes(self) -> list[str]:
         notes = self.regime.notes(self.table, self.folds, self.cohort.dataset.inventory)
-        if self.trained_on:
-            notes.append(
-                f"{self.trained_on.read_table().subject[~self._borrowed].nunique()} training subjects were left out "
-                "for sharing a waveform with the tested data. A person who is in both through other recordings is not "
-                "detected; UCI, PulseDB and BIDMC all draw on MIMIC."
-            )
-        return notes
+        return notes + self._notes_across_datasets(self.trained_on) if self.trained_on else notes
+
+    def _notes_across_datasets(self, other: Cohort) -> list[str]:
+        theirs = other.read_table().subject
+        doubts = [
+            f"Whether {other.name} and {self.cohort.name} share people cannot be known. Copied waveforms are found, "
+            "but not a person's other recordings, nor a copy that was filtered or resampled."
+        ]
+        if namesakes := theirs[self._borrowed & theirs.isin(self.cohort.read_table().subject)].nunique():
+            doubts.append(f"{namesakes:,} subject ids are in both datasets, and were taken for different people.")
+        doubts += [f"In {other.name}: {doubt}" for doubt in other.summary.warnings]
+        copied = theirs[~self._borrowed].nunique()
+        return [
+            f"{copied} training subjects were left out for sharing a waveform with the tested data.",
+            *map(warning, doubts),
+        ]
 
     @cached_property
     def _borrowed(self) -> Mask:
@@ -95,6 +107,7 @@ def predictions_table(table: pd.DataFrame, regime: Regime, folds: list[Fold], es
         for target, estimate in by_target.items():
             columns = [f"{target}_true", f"{target}_pred", f"{target}_baseline"]
             rows[columns] = np.column_stack([tested[target], *regime.corrected(table, fold, target, estimate)])
-        pieces.append(rows[fold.scored])
+        controls = {f"{target}_control": regime.control(table, fold, target) for target in by_target}
+        pieces.append(rows.assign(**controls)[fold.scored])
     predictions = pd.concat(pieces, ignore_index=True)
     return predictions if folds[-1].repeat else predictions.drop(columns="repeat")

@@ -39,6 +39,6 @@ def run(args: argparse.Namespace) -> int:
     for _, rivals in board.groupby(["fingerprint", "regime", "split", "peek", "trained_on", "target"], sort=False):
         for row in rivals[rivals.run_id == result.run_id].itertuples():
             place = f"rank {row.rank} of {len(rivals)} on these folds"
-            print(f"{row.target.upper()}: {place}; against guessing: {row.vs_guess}.")
+            print(f"{row.target.upper()}: {place}; against the control: {row.vs_control}.")
     show_places(grid.out_dir)
     return 0

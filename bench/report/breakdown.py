@@ -9,6 +9,7 @@ import pandas as pd
 from bench.records import Record
 from bench.report.labels import MISSING, PRESSURES, method_label, number, protocol_label, regime_label
 from bench.report.table import ReportTable, TableCell, count, figure
+from bench.scoring.table_control import control_of
 from bench.types import Array, Mask
 
 EDGES = {"sbp": (100, 120, 140, 160), "dbp": (60, 70, 80, 90), "age": (30, 45, 60, 75)}
@@ -16,7 +17,7 @@ FEW_SUBJECTS = 10
 
 
 def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) -> ReportTable:
-    """The first run's error, bias and baseline in each group, beside the error of the other runs."""
+    """The first run's error, bias and control in each group, beside the error of the other runs."""
     first, predictions = runs[0]
     errors = [_by_group(table, target) for _, table in runs]
     longest = max(
@@ -40,7 +41,7 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
     unknown = [name for name in ("sex", "age") if np.isnan(_column(predictions, name)).all()]
     return ReportTable(
         f"{title}: {PRESSURES[target].lower()} error by group",
-        ["Group", units, "Bias", own_name, "Baseline", *other_names],
+        ["Group", units, "Bias", own_name, "Control", *other_names],
         rows,
         f"Mean absolute error of {method_label(first)}, in mmHg. Bias is the mean error under {regime_label(first)}."
         + (f" The data gives no {' or '.join(unknown)}." if unknown else ""),
@@ -48,7 +49,8 @@ def breakdown(title: str, target: str, runs: list[tuple[Record, pd.DataFrame]]) 
 
 
 def _by_group(predictions: pd.DataFrame, target: str) -> dict[str, dict[str, float]]:
-    true, predicted, guess = (_column(predictions, f"{target}_{name}") for name in ("true", "pred", "baseline"))
+    true, predicted = (_column(predictions, f"{target}_{name}") for name in ("true", "pred"))
+    guess = control_of(predictions, target).predicted
     subjects = pd.factorize(predictions["subject"])[0]
     error = predicted - true
     return {

@@ -69,7 +69,7 @@ class Readings:
 
 
 def ladder(title: str, subtitle: str, bars: Sequence[Bar]) -> Chart:
-    """One model's error on each rung, beside guessing. Bars start at zero, and leaky ones are hatched."""
+    """One model's error on each rung, beside the control. Bars start at zero, and leaky ones are hatched."""
     names = [bar.label if bar.kind == "guess" else f"{bar.kind.capitalize()}: {bar.label}" for bar in bars]
     longest = max((end for bar in bars for end in (bar.value, bar.high) if math.isfinite(end)), default=0) or 1
 

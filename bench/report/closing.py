@@ -1,6 +1,6 @@
 """The tables that a sweep ends with: for each dataset and feature group, the best honest and the best leaky method."""
 
-from bench.records import Record, Run
+from bench.records import Record, Run, warning
 from bench.report.grouping import best, group, mean_score, method_in_any_regime
 from bench.report.labels import PRESSURES, regime_label
 from bench.report.table import ReportTable, TableCell
@@ -35,6 +35,7 @@ def _side_by_side(datasets: dict[str, Rungs]) -> ReportTable:
     )
     columns = list(dict(every))
     rows: list[list[TableCell | str]] = []
+    footnotes: list[str] = []
     for dataset, rungs in datasets.items():
         for features, runs in _by_features([run for own in rungs.values() for run in own]).items():
             sides = group(runs, lambda run: run.record.leaky)
@@ -42,19 +43,39 @@ def _side_by_side(datasets: dict[str, Rungs]) -> ReportTable:
             for winner in winners.values():
                 cells = [_same_method(winner, rungs.get(column, [])) for column in columns]
                 strictest = next(own for own in reversed(cells) if own)
-                rows.append([dataset, features, _name(winner, runs), *map(_errors, cells), _baseline(strictest)])
+                names, marks = [dataset, features, _name(winner, runs)], _marks(cells, footnotes)
+                rows.append([*names, *map(_errors, cells), *_against_control(strictest), marks])
     title = _title([run for _, own in every for run in own])
-    return ReportTable(title, ["dataset", "features", "model", *columns, "mean predictor"], rows)
+    return _with_footnotes(title, ["dataset", "features", "model", *columns], rows, footnotes)
 
 
 def _ladder(dataset: str, rungs: Rungs) -> ReportTable:
     rows: list[list[TableCell | str]] = []
+    footnotes: list[str] = []
     for rung, own in rungs.items():
         for features, runs in _by_features(own).items():
             seeds = _same_method(winner := best(runs, "sbp"), runs)
-            rows.append([rung, features, _name(winner, runs), _errors(seeds), _baseline(seeds)])
+            names = [rung, features, _name(winner, runs)]
+            rows.append([*names, _errors(seeds), *_against_control(seeds), _marks([seeds], footnotes)])
     title = f"{dataset}: {_title([run for own in rungs.values() for run in own])}"
-    return ReportTable(title, ["regime", "features", "model", "best model", "baseline"], rows)
+    return _with_footnotes(title, ["regime", "features", "model", "best model"], rows, footnotes)
+
+
+def _with_footnotes(
+    title: str, columns: list[str], rows: list[list[TableCell | str]], footnotes: list[str]
+) -> ReportTable:
+    columns = [*columns, "control", "vs control"]
+    if not footnotes:
+        return ReportTable(title, columns, [row[:-1] for row in rows])
+    note = "\n".join(f"[{number}] {warning(text)}" for number, text in enumerate(footnotes, start=1))
+    return ReportTable(title, [*columns, "warnings"], rows, note)
+
+
+def _marks(cells: list[list[Run]], footnotes: list[str]) -> str:
+    """The numbers of a row's warnings among `footnotes`, to which the new ones are added."""
+    texts = list(dict.fromkeys(text for runs in cells for run in runs for text in run.record.all_warnings))
+    footnotes += [text for text in texts if text not in footnotes]
+    return ", ".join(str(place + 1) for place in sorted(map(footnotes.index, texts)))
 
 
 def _title(runs: list[Run]) -> str:
@@ -96,8 +117,14 @@ def _errors(seeds: list[Run]) -> TableCell:
     return TableCell(_pair(seeds, "mae") + spread, mean_score(seeds, "sbp"))
 
 
-def _baseline(seeds: list[Run]) -> TableCell:
-    return TableCell(_pair(seeds, "baseline_mae"), mean_score(seeds, "sbp", "baseline_mae"))
+def _against_control(seeds: list[Run]) -> list[TableCell | str]:
+    """The control's error and the verdict, which is given once where the two pressures agree."""
+    by_target = [{run.record.scores[target]["vs_control"] for run in seeds} for target in PRESSURES]
+    verdicts = [found.pop() if len(found) == 1 else "varies by seed" for found in by_target]
+    return [
+        TableCell(_pair(seeds, "control_mae"), mean_score(seeds, "sbp", "control_mae")),
+        "/".join(dict.fromkeys(verdicts)),
+    ]
 
 
 def _pair(seeds: list[Run], metric: str) -> str:

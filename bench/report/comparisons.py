@@ -10,14 +10,16 @@ from typing import Any
 import pandas as pd
 
 from bench.records import Run
+from bench.report import leakage
 from bench.report.error_cache import ErrorCache
 from bench.report.grouping import CohortRuns, by_error, group, method
 from bench.report.labels import is_guess, method_label, regime_label
-from bench.scoring.comparison import Paired, holm, paired_errors
+from bench.report.leaderboard import ADDED_COLUMNS
+from bench.scoring.comparison import UNPAIRED, Paired, holm, paired_errors
 from bench.scoring.regime import rung_of
+from bench.scoring.skill import BETTER, NOISE, ROUNDING_MMHG, SAME, UNTESTED, WORSE
 
 ALPHA = 0.05
-ROUNDING_MMHG = 1e-5  # the mean model and its baseline differ by no more than this
 ALL_PAIRS_UP_TO = 8
 """A larger set of rivals is compared with its best member only, so that the work grows with the number of runs."""
 
@@ -30,14 +32,13 @@ ADDED_INPUTS = {
 }
 """(feature group with an input, the same group without it) -> what the comparison shows."""
 
-BETTER, WORSE, NOISE, UNTESTED = "better", "worse", "within noise", "not tested"
-BEST, SAME = "best", "same"
+BEST, CORRECTED = "best", "within noise after correction"
 GUESS = ""  # stands in for a run id
 COLUMNS = (
     *("dataset", "fingerprint", "simulated", "target", "question"),
     *("a", "a_regime", "a_protocol", "b", "b_regime", "b_protocol"),
     *(field.name for field in fields(Paired)),
-    *("p_holm", "verdict", "a_run_id", "b_run_id"),
+    *("p_holm", "verdict", "a_run_id", "b_run_id", "remark"),
 )
 EFFECT_COLUMNS = (
     *("run_id", "intra_run_id", "target", "difference", "difference_lo", "difference_hi"),
@@ -55,6 +56,8 @@ class Comparison:
     target: str
     paired: Paired
     p_holm: float
+    family: int = 1  # how many tests `p_holm` is corrected for
+    obstacle: str = ""  # why it was not tested
 
     @property
     def verdict(self) -> str:
@@ -65,6 +68,17 @@ class Comparison:
         if self.p_holm >= ALPHA:
             return NOISE
         return BETTER if self.paired.difference < 0 else WORSE
+
+    @property
+    def wording(self) -> str:
+        """The verdict as it must read beside its interval, which is not corrected and may exclude 0."""
+        return CORRECTED if self.verdict == NOISE and self.paired.p_value < ALPHA else self.verdict
+
+    @property
+    def remark(self) -> str:
+        if self.wording == CORRECTED:
+            return f"its interval excludes 0, but it is within noise after Holm's correction for {self.family} tests"
+        return self.obstacle
 
 
 @dataclass(frozen=True)
@@ -78,12 +92,16 @@ class Comparisons:
         test = self.find(a, b, target)
         return test.verdict if test else UNTESTED
 
-    def against_best(self, run: Run, best: Run, target: str) -> str:
+    def wording(self, a: Run, b: Run | None, target: str) -> str:
+        test = self.find(a, b, target)
+        return test.wording if test else UNTESTED
+
+    def against_best(self, run: Run, best: Run, target: str, in_words: bool = False) -> str:
         if run is best:
             return BEST
         # A pair is tested once, and the pairs of `ADDED_INPUTS` have the richer run first even when it is the best.
-        test = self.find(run, best, target) or self.find(best, run, target)
-        verdict = test.verdict if test else UNTESTED
+        pair = (run, best) if self.find(run, best, target) else (best, run)
+        verdict = self.wording(*pair, target) if in_words else self.verdict(*pair, target)
         return WORSE if verdict == BETTER else verdict
 
     def frame(self) -> pd.DataFrame:
@@ -91,7 +109,7 @@ class Comparisons:
 
     def effects(self) -> pd.DataFrame:
         """The leakage effect: the error of each `inter` run minus, and over, that of its `intra` twin."""
-        rows = [_row(test) for test in self.tests if test.question == "leakage"]
+        rows = [_row(test) for test in self.tests if test.question == "leakage" and not test.obstacle]
         rows = [row | {"run_id": row["a_run_id"], "intra_run_id": row["b_run_id"]} for row in rows]
         return pd.DataFrame(rows, columns=EFFECT_COLUMNS)
 
@@ -117,7 +135,13 @@ def compare(cohorts: list[CohortRuns]) -> Comparisons:
             tests += _test_family([("guess", run, None) for run in runs], target, errors)
             tests += _test_family(_rival_pairs(runs), target, errors)
         for target in cohort.targets:
-            tests += _test_family(list(_leakage_pairs(cohort)), target, errors)
+            pairs: list[Pair] = []
+            for honest, leaky in _leakage_pairs(cohort):
+                if reason := leakage.obstacle(honest.record, leaky.record):
+                    tests.append(Comparison("leakage", honest, leaky, target, UNPAIRED, math.nan, obstacle=reason))
+                else:
+                    pairs.append(("leakage", honest, leaky))
+            tests += _test_family(pairs, target, errors)
     return Comparisons(tests)
 
 
@@ -132,9 +156,9 @@ def with_verdicts(board: pd.DataFrame, cohorts: list[CohortRuns], comparisons: C
                 rows.append((run.run_id, target, *verdicts))
     key = ["run_id", "target"]
     against = pd.DataFrame(rows, columns=[*key, "vs_best", "vs_guess"])
-    leakage = comparisons.effects().drop(columns=["intra_run_id", "p_value"]).set_index(key).add_prefix("leakage_")
-    board = board.merge(against, how="left", on=key).merge(leakage.reset_index(), how="left", on=key)
-    return board[[*board.columns.drop("source"), "source"]]  # for programs that take the older columns by position
+    effects = comparisons.effects().drop(columns=["intra_run_id", "p_value"]).set_index(key).add_prefix("leakage_")
+    board = board.merge(against, how="left", on=key).merge(effects.reset_index(), how="left", on=key)
+    return board[[*board.columns.drop(list(ADDED_COLUMNS)), *ADDED_COLUMNS]]
 
 
 def added_input_pairs(runs: list[Run]) -> Iterator[tuple[str, Run, Run]]:
@@ -145,10 +169,10 @@ def added_input_pairs(runs: list[Run]) -> Iterator[tuple[str, Run, Run]]:
         yield from ((added, runs[richer], runs[poorer]) for runs in by_features if richer in runs and poorer in runs)
 
 
-def _leakage_pairs(cohort: CohortRuns) -> Iterator[Pair]:
+def _leakage_pairs(cohort: CohortRuns) -> Iterator[tuple[Run, Run]]:
     for run in cohort.runs:
         if rung_of(run.record.regime).sets_effect and not run.record.peek and (honest := cohort.twin(run)):
-            yield "leakage", honest, run
+            yield honest, run
 
 
 def _rival_pairs(runs: list[Run]) -> list[Pair]:
@@ -169,14 +193,19 @@ def _learners(runs: list[Run]) -> list[Run]:
 
 def _test_family(pairs: list[Pair], target: str, errors: ErrorCache) -> list[Comparison]:
     """Runs whose predictions are missing are left out, and so come back as not tested."""
-    tested = []
+    tested: list[tuple[str, Run, Run | None, Paired]] = []
     for question, a, b in pairs:
         errors_a, errors_b = errors.of(a, target), errors.of(b, target) if b else errors.of_baseline(a, target)
-        if errors_a and errors_b:
+        if not (errors_a and errors_b):
+            continue
+        if b and question == "leakage":
+            tested.append((question, a, b, leakage.effect(a.record, b.record, errors_a, errors_b)))
+        else:
             tested.append((question, a, b, paired_errors(errors_a, errors_b)))
     adjusted = holm([paired.p_value for *_, paired in tested])
+    family = sum(not math.isnan(p_holm) for p_holm in adjusted)
     return [
-        Comparison(question, a, b, target, paired, float(p_holm))
+        Comparison(question, a, b, target, paired, float(p_holm), family)
         for (question, a, b, paired), p_holm in zip(tested, adjusted, strict=True)
     ]
 
@@ -200,4 +229,5 @@ def _row(test: Comparison) -> dict[str, Any]:
         "verdict": test.verdict,
         "a_run_id": test.a.run_id,
         "b_run_id": test.b.run_id if test.b else GUESS,
+        "remark": test.remark,
     }

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
-from bench.records import UNSEEN, Record
+from bench.records import UNSEEN, Record, warning
 from bench.report import charts
 from bench.report.drawing import COLOURS, MUTED, Chart, ChartSheet
-from bench.report.labels import PRESSURES, baseline_label, both, mark, method_label, number
+from bench.report.labels import PRESSURES, both, control_label, mark, method_label, number
 from bench.report.stability import fold_importance, rank_agreement
 
 VERDICTS = {
     "leaky": "LEAKY: the test data was not kept apart from training. This is not the error on new people.",
-    "calibrated": "CALIBRATED: each person's first readings were used. Compare with repeating those readings.",
+    "calibrated": "CALIBRATED: each person's first readings were used. Compare with the control.",
     "honest": "HONEST: the test data was kept apart from training.",
 }
 SIMULATED = "SIMULATED DATA: this says nothing about real people."
@@ -39,7 +39,10 @@ def run_figures(record: Record, tables: Mapping[str, pd.DataFrame], file_format:
     lines = [(UNSEEN if unproven else VERDICTS[record.protocol], COLOURS[record.protocol])]
     if record.cohort.simulated:
         lines.append((SIMULATED, COLOURS["simulated"]))
-    errors = f"Mean absolute error {both(record)} mmHg. {baseline_label(record)}: {both(record, 'baseline_mae')}."
+    lines += [(warning(text), COLOURS["leaky"]) for text in record.all_warnings]
+    errors = (
+        f"Mean absolute error {both(record)} mmHg. The control, {control_label(record)}: {both(record, 'control_mae')}."
+    )
     lines.append((errors, MUTED))
     extra = {"importance_by_signal": _stability(tables.get("importance"))}
     return {

@@ -141,7 +141,8 @@ def uses_signal(run: Run) -> bool:
 
 def _precedence(record: Record) -> tuple:
     doubts = is_guess(record), record.submitted, record.features == CONTROL_FEATURES
-    return *doubts, KIND_ORDER.index(record.protocol), record.peek, rung_order(record.regime)
+    honest_by_chance = record.protocol == "honest" and bool(rung_of(record.regime).honest_twin)
+    return *doubts, KIND_ORDER.index(record.protocol), record.peek, honest_by_chance, rung_order(record.regime)
 
 
 def _ranking_key(record: Record) -> tuple:

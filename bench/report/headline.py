@@ -1,18 +1,18 @@
-"""The finding that the report opens with: one model, leaky against honest against guessing, in plain words."""
+"""The finding that the report opens with: one model, leaky against honest against the control, in plain words."""
 
 import math
 from dataclasses import dataclass
 
 from bench.records import UNSEEN, Run
-from bench.report import charts
-from bench.report.comparisons import BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
+from bench.report import charts, leakage
+from bench.report.comparisons import CORRECTED, Comparison, Comparisons
 from bench.report.drawing import COLOURS, MUTED, Chart, ChartSheet
 from bench.report.figures import SIMULATED
 from bench.report.grouping import CohortRuns, best, by_error, uses_signal
 from bench.report.labels import (
     CONTROL_FEATURES,
     PRESSURES,
-    baseline_label,
+    control_label,
     interval,
     is_guess,
     method_label,
@@ -21,20 +21,23 @@ from bench.report.labels import (
     rung_label,
     score,
 )
+from bench.scoring.skill import BETTER, NOISE, SAME, UNTESTED, WORSE
 
 MAX_HEADLINERS = 4
 MAX_RUNGS = 10
-SAME_BASELINE = 0.05
-AGAINST_GUESSING = {
-    BETTER: "which beats guessing",
-    NOISE: "which cannot be told from guessing",
-    SAME: "which is the same as guessing",
-    WORSE: "which is worse than guessing",
-    UNTESTED: "which could not be tested against guessing",
+SAME_CONTROL = 0.05
+SAME_TRAINING_SIZE = 0.02
+AGAINST_CONTROL = {
+    BETTER: "which beats the control",
+    NOISE: "which cannot be told from the control",
+    SAME: "which is the same as the control",
+    WORSE: "which is worse than the control",
+    UNTESTED: "which could not be tested against the control",
 }
-ID_CAVEATS = {
-    "unknown": "This dataset has no subject ids. Records stand in for people, so some leakage may remain.",
-    "assumed": "Subject ids are assumed here. If one person has several, some leakage remains.",
+_ADVICE = {
+    "leaky": "That is not its error on new people: sweep it with regime=inter to find out.",
+    "calibrated": "It used each person's first readings: sweep it with regime=inter for its error without them.",
+    "honest": "Sweep it with regime=intra,inter to measure what leakage would hide.",
 }
 
 
@@ -53,10 +56,8 @@ class FeaturedMethod:
 
     @property
     def caveat(self) -> str:
-        summary = self.cohort.summary
-        ids = ID_CAVEATS.get(summary.subject_ids, "") if self.honest else ""
-        unseen = UNSEEN if self.ladder[0].record.submitted else ""
-        return " ".join(text for text in (*summary.warnings, ids, unseen) if text)
+        warnings = dict.fromkeys(text for run in self.featured for text in run.record.all_warnings)
+        return " ".join([*warnings, UNSEEN] if self.ladder[0].record.submitted else warnings)
 
     @property
     def featured(self) -> list[Run]:
@@ -72,18 +73,18 @@ class FeaturedMethod:
         ]
 
     def _bars(self, target: str) -> list[charts.Bar]:
-        """Each rung, with guessing after the main one and after any other whose baseline is not the same."""
+        """Each rung, with the control after the main one and after any other whose control is not the same."""
         bars = []
         main = self.featured[0]
-        usual = score(main.record, target, "baseline_mae")
+        usual = score(main.record, target, "control_mae")
         for run in (run for place, run in enumerate(self.ladder) if place < MAX_RUNGS or run is main):
             record, name = run.record, rung_label(run.record)
-            *scores, baseline = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi", "baseline_mae"))
+            *scores, control = (score(record, target, name) for name in ("mae", "mae_lo", "mae_hi", "control_mae"))
             bars.append(charts.Bar(name[0].lower() + name[1:], record.protocol, *scores))
             if run is main or record.calibrated:
-                bars.append(charts.Bar(baseline_label(record), "guess", baseline))
-            elif not math.isclose(baseline, usual, rel_tol=SAME_BASELINE):
-                bars.append(charts.Bar(f"{baseline_label(record)} in that split", "guess", baseline))
+                bars.append(charts.Bar(f"Control: {control_label(record)}", "guess", control))
+            elif not math.isclose(control, usual, rel_tol=SAME_CONTROL):
+                bars.append(charts.Bar("Control, in that split", "guess", control))
         return bars
 
 
@@ -99,16 +100,22 @@ def find(cohort: CohortRuns, comparisons: Comparisons) -> FeaturedMethod | None:
     ladder = cohort.ladder_of[lead.run_id]
     leaky = lead if lead.record.protocol == "leaky" else _best_of(ladder, "leaky", target)
     honest = (cohort.twin(leaky) if leaky else None) or _best_of(ladder, "honest", target)
-    effect = comparisons.find(honest, leaky, target) if honest and leaky else None
+    # Shuffled folds that share nobody are honest, and the reason for having no effect is still worth a sentence.
+    rivals = [leaky] if leaky else [run for run in ladder if run is not honest]
+    effects = (comparisons.find(honest, run, target) for run in rivals if honest)
+    effect = next((test for test in effects if test), None)
 
-    sentences = [_contrast(leaky, honest, target) if leaky and honest else _alone(lead, target)]
+    if leaky and honest:
+        sentences = [_contrast(leaky, honest, target)]
+    else:
+        sentences = [_alone(lead, target)] if effect else [f"{_alone(lead, target)} {_ADVICE[lead.record.protocol]}"]
     sentences += [_effect(effect)] if effect else []
     control = ""
     if honest:
         ranking = next(ranking for ranking in cohort.rankings if any(run is honest for run in ranking))
         rivals = [run for run in by_error(ranking, target) if uses_signal(run)]
         sentences += [_best_honest(rivals, honest, target, comparisons)] if rivals else []
-        control = _control(cohort, pairs, [run for run in honest_runs if uses_signal(run)], target)
+        control = _demographics(cohort, pairs, [run for run in honest_runs if uses_signal(run)], target, comparisons)
     return FeaturedMethod(cohort, target, ladder, leaky, honest, effect, sentences, control)
 
 
@@ -132,6 +139,8 @@ def headline(findings: list[FeaturedMethod]) -> str:
         return f"{prefix}On new people, the same model’s {error} is {size} higher than a leaky split shows"
     if effects:
         return f"{prefix}The model that wins a leaky split is not measurably worse on new people"
+    if all(finding.effect and finding.effect.obstacle == leakage.NOTHING_SHARED for finding in findings):
+        return f"{prefix}No person can be in both training and test here, so no split leaks"
     if any(finding.leaky and finding.honest for finding in findings):
         return f"{prefix}The same model, scored with and without leakage"
     if all(run.record.protocol == "leaky" for finding in findings for run in finding.cohort.runs):
@@ -145,7 +154,7 @@ def main_chart(findings: list[FeaturedMethod]) -> ChartSheet:
     if any(finding.cohort.summary.simulated for finding in findings):
         lines.append((SIMULATED, COLOURS["simulated"]))
     lines += [(f"{finding.cohort.title}: {finding.caveat}", MUTED) for finding in findings if finding.caveat]
-    return ChartSheet("The same model: leaky, honest and guessing", lines, [finding.plots() for finding in findings])
+    return ChartSheet("The same model: leaky, honest and the control", lines, [finding.plots() for finding in findings])
 
 
 def _best_of(ladder: list[Run], protocol: str, target: str) -> Run | None:
@@ -161,62 +170,71 @@ def _contrast(leaky: Run, honest: Run, target: str) -> str:
     return (
         f"Under a leaky split ({regime_label(leaky.record)}), {method_label(leaky.record)} misses "
         f"{PRESSURES[target].lower()} pressure by {_error(leaky, target)} mmHg on average. On new people "
-        f"({regime_label(honest.record)}) the same model misses by {_error(honest, target)}, and guessing the average "
-        f"misses by {_error(honest, target, 'baseline_mae')}."
+        f"({regime_label(honest.record)}) the same model misses by {_error(honest, target)}, and the control, "
+        f"{control_label(honest.record)}, by {_error(honest, target, 'control_mae')}."
     )
 
 
 def _alone(run: Run, target: str) -> str:
     record = run.record
-    advice = {
-        "leaky": "That is not its error on new people: sweep it with regime=inter to find out.",
-        "calibrated": "It used each person's first readings: sweep it with regime=inter for its error without them.",
-        "honest": "Sweep it with regime=intra,inter to measure what leakage would hide.",
-    }
     return (
         f"Under {regime_label(record)} ({record.protocol}), {method_label(record)} misses {PRESSURES[target].lower()} "
-        f"pressure by {_error(run, target)} mmHg on average. {baseline_label(record)} misses by "
-        f"{_error(run, target, 'baseline_mae')}. {advice[record.protocol]}"
+        f"pressure by {_error(run, target)} mmHg on average. The control, {control_label(record)}, misses by "
+        f"{_error(run, target, 'control_mae')}."
     )
 
 
 def _effect(effect: Comparison) -> str:
     paired = effect.paired
+    if effect.obstacle:
+        return f"No leakage effect is given: {effect.obstacle}."
     if effect.verdict == UNTESTED:
         return "There are too few people to tell whether the gap is noise."
     size = (
         f"{number(paired.difference, 1)} mmHg (95% interval {interval(paired.difference_lo, paired.difference_hi, 1)})"
     )
-    return {
+    sentence = {
         SAME: "Leakage makes no difference to it.",
         WORSE: f"Leakage hides {size}.",
-        NOISE: f"The gap of {size} is within noise, allowing for the number of models tested.",
+        NOISE: f"The gap of {size} is within noise.",
+        CORRECTED: f"The gap of {size} is within noise after correction for the {effect.family} methods tested.",
         BETTER: f"The honest error is the lower one, by a gap of {size}. That is unusual: check the audit.",
-    }[effect.verdict]
+    }[effect.wording]
+    if effect.b and (fewer := 1 - leakage.training_ratio(effect.a.record, effect.b.record)) > SAME_TRAINING_SIZE:
+        sentence += f" The honest folds train on {fewer:.0%} fewer rows, which the interval allows for."
+    return sentence
 
 
 def _best_honest(rivals: list[Run], honest: Run, target: str, comparisons: Comparisons) -> str:
     winner = best(rivals, target)
-    verdict = AGAINST_GUESSING[comparisons.verdict(winner, None, target)]
+    verdict = winner.record.scores[target]["vs_control"]
+    result = f"{_error(winner, target)}, {AGAINST_CONTROL[verdict]}"
     if len(rivals) == 1:
-        return f"The honest score of {method_label(winner.record)} is {_error(winner, target)}, {verdict}."
+        return f"The honest score of {method_label(winner.record)} is {result}."
     who = "this same model" if winner is honest else method_label(winner.record)
-    return f"The best of {len(rivals)} honest scores is {_error(winner, target)}, by {who}, {verdict}."
+    sentence = f"The best of {len(rivals)} honest scores, by {who}, is {result}."
+    if verdict == BETTER and comparisons.wording(winner, None, target) == CORRECTED:
+        sentence += " After correction for the number of methods, its gain over guessing is within noise."
+    return sentence
 
 
-def _control(cohort: CohortRuns, pairs: list[Run], honest_runs: list[Run], target: str) -> str:
+def _demographics(
+    cohort: CohortRuns, pairs: list[Run], honest_runs: list[Run], target: str, comparisons: Comparisons
+) -> str:
     """What a model that never sees a pulse scores, set beside the best of all honest runs."""
-    controls = [run for run in pairs if run.record.features == CONTROL_FEATURES and not is_guess(run.record)]
-    if not controls or not honest_runs or not (honest := cohort.twin(leaky := best(controls, target))):
+    blind = [run for run in pairs if run.record.features == CONTROL_FEATURES and not is_guess(run.record)]
+    if not blind or not honest_runs or not (honest := cohort.twin(leaky := best(blind, target))):
         return ""
     rival = honest_runs[0]
-    leaked = (
+    sentences = [
         f"With no pulse at all, {leaky.record.model} on demographics alone scores {_error(leaky, target)} mmHg "
-        "under the leaky split"
-    )
-    if score(leaky.record, target) < score(rival.record, target, "mae_lo"):
-        return (
-            f"{leaked}, better than any honest model (the best is {_error(rival, target)}). A few facts are enough to "
-            f"recognise a person and recall their pressure. On new people it scores {_error(honest, target)}."
+        f"under the leaky split and {_error(honest, target)} on new people.",
+        f"The best honest model with a pulse scores {_error(rival, target)}.",
+    ]
+    if comparisons.verdict(honest, leaky, target) == WORSE:
+        sentences.insert(
+            1, "That gap is beyond noise: a few facts help it to recognise people and recall their pressure."
         )
-    return f"{leaked} and {_error(honest, target)} on new people. The best honest model scores {_error(rival, target)}."
+        if score(leaky.record, target, "mae_hi") < score(rival.record, target, "mae_lo"):
+            sentences[-1] = f"Its leaky score is better than any honest model's (the best is {_error(rival, target)})."
+    return " ".join(sentences)

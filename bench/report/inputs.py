@@ -4,12 +4,13 @@ from collections import Counter
 
 from bench.records import Run
 from bench.report import charts
-from bench.report.comparisons import BETTER, WORSE, Comparison, Comparisons, added_input_pairs
+from bench.report.comparisons import Comparison, Comparisons, added_input_pairs
 from bench.report.drawing import Chart
 from bench.report.grouping import CohortRuns, group
 from bench.report.labels import PRESSURES, mark, method_label, number, regime_label, settings_label
 from bench.report.rankings import difference_cell, verdict_cell
 from bench.report.table import ReportTable, TableCell
+from bench.scoring.skill import BETTER, WORSE
 
 MAX_MODELS = 8
 
@@ -21,14 +22,15 @@ def inputs_table(cohort: CohortRuns, comparisons: Comparisons) -> ReportTable:
             row: list[TableCell | str] = [added, method_label(richer.record), regime_label(richer.record)]
             for target in cohort.targets:
                 row.append(difference_cell(comparisons.find(richer, poorer, target)))
-                row.append(verdict_cell(comparisons.verdict(richer, poorer, target)))
+                row.append(verdict_cell(comparisons.wording(richer, poorer, target)))
             rows.append(row)
     changes = [name for target in cohort.targets for name in (f"{PRESSURES[target]} change", "Verdict")]
     return ReportTable(
         f"{cohort.title}: the change in honest error when an input is added",
         ["Input", "Method", "Regime", *changes],
         rows,
-        "In mmHg, with 95% intervals. Below zero, the input lowers the error.",
+        "In mmHg, with 95% intervals. Below zero, the input lowers the error. Verdicts are corrected for the number "
+        "of comparisons, and intervals are not.",
     )
 
 
@@ -64,6 +66,6 @@ def _bar(test: Comparison) -> charts.Bar:
 def _sentence(tests: list[Comparison], target: str) -> str:
     changes = [test.paired.difference for test in tests]
     span = " to ".join(dict.fromkeys(number(end, 1, "+") for end in (min(changes), max(changes))))
-    tally = Counter(test.verdict for test in tests).most_common()
+    tally = Counter(test.wording for test in tests).most_common()
     verdicts = ", ".join(f"{verdict} for {n} of {len(tests)} models" for verdict, n in tally)
-    return f"{PRESSURES[target]} error changes by {span} mmHg: {verdicts if len(tests) > 1 else tests[0].verdict}."
+    return f"{PRESSURES[target]} error changes by {span} mmHg: {verdicts if len(tests) > 1 else tests[0].wording}."

@@ -40,8 +40,8 @@ def is_guess(record: Record) -> bool:
     return record.model == "mean" and not record.submitted
 
 
-def baseline_label(record: Record) -> str:
-    return "Repeating the calibration reading" if record.calibrated else "Guessing the average"
+def control_label(record: Record) -> str:
+    return "the best use of the calibration alone" if record.calibrated else "the training median"
 
 
 def settings_label(record: Record) -> str:

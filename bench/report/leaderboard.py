@@ -17,8 +17,18 @@ FIRST_COLUMNS = (
 LAST_COLUMNS = (
     *("selection", "tuning", "peek", "seed", "trained_on", "variant"),
     *("protocol", "leaky", "simulated", "fingerprint", "split"),
-    *("subject_overlap", "record_overlap", "waveform_overlap", "memory_mae", "rank", "source"),
+    *("subject_overlap", "record_overlap", "waveform_overlap", "memory_mae", "rank"),
 )
+ADDED_COLUMNS = (
+    "source",
+    "control_mae",
+    "control_ratio",
+    "control_ratio_lo",
+    "control_ratio_hi",
+    "vs_control",
+    "warnings",
+)
+"""These stay at the very end, for programs that take the first release's columns by position."""
 
 
 def leaderboard(runs: Iterable[Run]) -> pd.DataFrame:
@@ -33,8 +43,9 @@ def leaderboard(runs: Iterable[Run]) -> pd.DataFrame:
         for target in PRESSURES
         for rank, run in ranked(ranking, target)
     ]
-    other_scores = {name: None for row in rows for name in row if name not in FIRST_COLUMNS + LAST_COLUMNS}
-    return pd.DataFrame(rows, columns=[*FIRST_COLUMNS, *other_scores, *LAST_COLUMNS]).astype({"rank": "Int64"})
+    last = LAST_COLUMNS + ADDED_COLUMNS
+    other_scores = {name: None for row in rows for name in row if name not in FIRST_COLUMNS + last}
+    return pd.DataFrame(rows, columns=[*FIRST_COLUMNS, *other_scores, *last]).astype({"rank": "Int64"})
 
 
 def ranked(ranking: list[Run], target: str) -> Iterator[tuple[int | None, Run]]:
@@ -66,4 +77,6 @@ def _row(run: Run, target: str) -> dict[str, Any]:
         "simulated": record.cohort.simulated,
         "fingerprint": record.cohort.fingerprint,
         "memory_mae": record.evidence.get(f"{target}_memory_mae"),
+        "source": record.source,
+        "warnings": " ".join(record.all_warnings),
     }

@@ -84,19 +84,21 @@ def evidence_table(cohort: CohortRuns) -> ReportTable:
     for record in (ranking[0].record for ranking in cohort.rankings):
         shares = [record.evidence.get(f"{name}_overlap", math.nan) for name in ("subject", "record", "waveform")]
         memory = [record.evidence.get(f"{target}_memory_mae", math.nan) for target in PRESSURES]
-        guess = [score(record, target, "baseline_mae") for target in PRESSURES]
+        guess = [score(record, target, "control_mae") for target in PRESSURES]
         row: list[TableCell | str] = [regime_label(record), TableCell(record.protocol, tone=record.protocol)]
         overlaps = [TableCell(percent(share, 1), share, "leaky" if share > 0 else "") for share in shares]
         if record.cohort.subject_ids == "unknown":  # a shared record proves a shared subject, but not the reverse
             overlaps[0] = (
                 TableCell(f"≥ {overlaps[0]}", shares[0], "leaky") if shares[0] > 0 else TableCell("unknown", shares[0])
             )
+        if record.trained_on:
+            overlaps[:2] = [TableCell("unknown")] * 2
         row += overlaps
         row += [TableCell(" / ".join(map(number, errors)), errors[0]) for errors in (memory, guess)]
         rows.append(row)
     return ReportTable(
         f"{cohort.title}: what test segments share with training",
-        ["Regime", "Protocol", "Same subject", "Same record", "Same waveform", "Memory alone", "Baseline"],
+        ["Regime", "Protocol", "Same subject", "Same record", "Same waveform", "Memory alone", "Control"],
         list({tuple(map(str, row)): row for row in rows}.values()),
         "Measured on the folds that were used. Memory alone is the systolic / diastolic error, in mmHg, of answering "
         "with each subject's training average and never looking at a signal.",

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from bench.records import Record, Run
-from bench.report.comparisons import BEST, BETTER, NOISE, SAME, UNTESTED, WORSE, Comparison, Comparisons
+from bench.records import Record, Run, warning
+from bench.report.comparisons import BEST, CORRECTED, Comparison, Comparisons
 from bench.report.grouping import CohortRuns, group, ladder_order
 from bench.report.labels import (
     MISSING,
     PRESSURES,
-    baseline_label,
+    control_label,
     interval,
     is_guess,
     method_label,
@@ -21,8 +21,9 @@ from bench.report.labels import (
 )
 from bench.report.leaderboard import ranked
 from bench.report.table import ReportTable, TableCell, figure
+from bench.scoring.skill import BETTER, NOISE, SAME, UNTESTED, WORSE
 
-TONES = {BEST: "good", SAME: "quiet", BETTER: "good", WORSE: "", NOISE: "quiet", UNTESTED: "quiet"}
+TONES = {BEST: "good", SAME: "quiet", BETTER: "good", WORSE: "", NOISE: "quiet", CORRECTED: "quiet", UNTESTED: "quiet"}
 MAX_RUNGS = 12
 
 
@@ -57,21 +58,22 @@ def ladder_table(cohort: CohortRuns, target: str, comparisons: Comparisons) -> R
     in_order = sorted((run.record for ladder in ladders for run in ladder), key=ladder_order)
     rungs = list(group(in_order, protocol_label))[:MAX_RUNGS]
     effects = [_leakage(cohort, ladder, target, comparisons) for ladder in ladders]
-    widest = max((effect.paired.difference for effect in effects if effect), default=0.0)
+    widest = max(map(_size, effects), default=0.0)
     rows = []
     for ladder, effect in sorted(zip(ladders, effects, strict=True), key=lambda row: -_size(row[1])):
         errors = {protocol_label(run.record): _error(run.record, target) for run in ladder}
         strictest = cohort.twin(ladder[0]) or ladder[-1]
-        guess = MISSING if strictest.record.calibrated else _guess(strictest.record, target)
+        control = MISSING if strictest.record.calibrated else _control(strictest.record, target)
         steps = [errors.get(rung, MISSING) for rung in rungs]
-        rows.append([method_label(ladder[0].record), *steps, guess, *_effect_cells(effect, widest)])
-    columns = ["Method", *rungs, "Guessing"]
+        rows.append([method_label(ladder[0].record), *steps, control, *_effect_cells(effect, widest)])
+    columns = ["Method", *rungs, "Control"]
     return ReportTable(
         f"{cohort.title}: {PRESSURES[target].lower()} error under each regime",
         [*columns, "Hidden by leakage", "Ratio", "Leakage is"],
         rows,
         "Mean absolute error in mmHg. Hidden by leakage is inter minus intra on the same segments, and the ratio is "
-        "inter over intra, each with its 95% interval.",
+        "inter over intra. Their 95% intervals allow for the draw of the folds and for unequal training sizes. "
+        "Verdicts are corrected for the number of methods, and intervals are not.",
     )
 
 
@@ -81,19 +83,22 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
     protocol = f"{best.record.protocol}, simulated" if best.record.cohort.simulated else best.record.protocol
     tone = "simulated" if best.record.cohort.simulated and best.record.protocol != "leaky" else best.record.protocol
     draws = best.record.scores[target].get("repeats")
-    rows = []
+    shared = [text for text in best.record.all_warnings if all(text in run.record.all_warnings for _, run in places)]
+    rows: list[list[TableCell | str]] = []
     for rank, run in places:
         record, scores = run.record, run.record.scores[target]
         spread = interval(score(record, target, "mae_lo"), score(record, target, "mae_hi"))
+        ratios = interval(score(record, target, "control_ratio_lo"), score(record, target, "control_ratio_hi"))
+        doubts = " ".join(warning(text) for text in record.all_warnings if text not in shared)
         rows.append(
             [
                 TableCell(str(rank), rank) if rank else MISSING,
-                method_label(record),
+                TableCell(method_label(record), aside=doubts),
                 figure(score(record, target), tone=tone, aside=spread),
                 TableCell(protocol, tone=tone),
-                figure(score(record, target, "mase")),
-                verdict_cell(comparisons.verdict(run, None, target)),
-                verdict_cell(comparisons.against_best(run, best, target) if rank else UNTESTED),
+                figure(score(record, target, "control_ratio"), aside=ratios),
+                verdict_cell(scores["vs_control"]),
+                verdict_cell(comparisons.against_best(run, best, target, in_words=True) if rank else UNTESTED),
                 figure(score(record, target, "me"), 1, "+"),
                 figure(score(record, target, "sd"), 1),
                 figure(score(record, target, "change_r" if calibrated else "r")),
@@ -101,18 +106,28 @@ def _board(title: str, places: list[tuple[int | None, Run]], target: str, compar
                 *([_across_draws(record, target)] if draws else []),
             ]
         )
-    columns = ["Rank", "Method", "MAE", "Protocol", "MASE", "Against baseline", "Against best", "Mean error", "SD"]
+    columns = [
+        "Rank",
+        "Method",
+        "MAE",
+        "Protocol",
+        "Ratio to control",
+        "Against control",
+        "Against best",
+        "Mean error",
+        "SD",
+    ]
     units = "records" if best.record.cohort.subject_ids == "unknown" else "people"
     note = (
         f"{rung_label(best.record)}: {score(best.record, target, 'n_segments'):,.0f} segments of "
-        f"{score(best.record, target, 'n_subjects'):,.0f} {units}. {baseline_label(best.record)}, the baseline, "
-        f"scores {number(score(best.record, target, 'baseline_mae'))} mmHg."
+        f"{score(best.record, target, 'n_subjects'):,.0f} {units}. The control, {control_label(best.record)}, "
+        f"scores {number(score(best.record, target, 'control_mae'))} mmHg."
     )
     columns += ["Change r" if calibrated else "r", "BHS", "AAMI"]
     if draws:
         columns.append(f"MAE in {draws} draws")
         note += f" Scores are pooled over {draws} draws of the folds; the last column gives the lowest and highest MAE."
-    return ReportTable(title, columns, rows, note)
+    return ReportTable(title, columns, rows, " ".join([note, *map(warning, shared)]))
 
 
 def _across_draws(record: Record, target: str) -> TableCell:
@@ -130,15 +145,15 @@ def _size(effect: Comparison | None) -> float:
 
 
 def _effect_cells(effect: Comparison | None, widest: float) -> list[TableCell | str]:
-    if effect is None:
-        return [MISSING, MISSING, verdict_cell(UNTESTED)]
+    if effect is None or effect.obstacle:
+        return [MISSING, MISSING, TableCell(UNTESTED, tone=TONES[UNTESTED], aside=effect.obstacle if effect else "")]
     paired, difference = effect.paired, difference_cell(effect)
     bar = max(paired.difference, 0) / widest if widest > 0 else None
     words = {WORSE: TableCell("beyond noise", tone="leaky"), BETTER: TableCell("reversed")}
     return [
         TableCell(difference.text, difference.value, aside=difference.aside, bar=bar),
         figure(paired.ratio, aside=interval(paired.ratio_lo, paired.ratio_hi)),
-        words.get(effect.verdict) or verdict_cell(effect.verdict),
+        words.get(effect.verdict) or verdict_cell(effect.wording),
     ]
 
 
@@ -150,12 +165,12 @@ def difference_cell(test: Comparison | None) -> TableCell:
 
 
 def _error(record: Record, target: str) -> TableCell:
-    own_baseline = f"baseline {number(score(record, target, 'baseline_mae'))}" if record.calibrated else ""
-    return figure(score(record, target), tone=record.protocol, aside=own_baseline)
+    own_control = f"control {number(score(record, target, 'control_mae'))}" if record.calibrated else ""
+    return figure(score(record, target), tone=record.protocol, aside=own_control)
 
 
-def _guess(record: Record, target: str) -> TableCell:
-    return figure(score(record, target, "baseline_mae"), tone="quiet")
+def _control(record: Record, target: str) -> TableCell:
+    return figure(score(record, target, "control_mae"), tone="quiet")
 
 
 def verdict_cell(verdict: str) -> TableCell:

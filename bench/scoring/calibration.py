@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bench.scoring.control import FollowUps
 from bench.types import Array, Mask
 
 
@@ -18,6 +19,14 @@ def calibration_rows(table: pd.DataFrame, readings: int) -> tuple[Mask, Mask]:
     calibrated_at = table.time.where(first).groupby(table.subject).transform("max")
     later = (table.time > calibrated_at) & ~table.waveform.isin(table.waveform[first])
     return first.to_numpy(), later.to_numpy()
+
+
+def follow_ups(table: pd.DataFrame, first: Mask, target: str) -> FollowUps:
+    """Every row, with the mean label of its subject's `first` rows and the time since the last of them."""
+    subject = pd.factorize(table.subject, sort=True)[0]
+    value = table[target].where(first).groupby(subject).transform("mean")
+    elapsed = table.time - table.time.where(first).groupby(subject).transform("max")
+    return FollowUps(subject, table[target].to_numpy(), value.to_numpy(), elapsed.to_numpy())
 
 
 def calibrate(subject: pd.Series, first: Mask, true: Array, predicted: Array) -> tuple[Array, Array]:

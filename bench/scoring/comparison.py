@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bench.errors import InputError
 from bench.scoring.bootstrap import Bootstrap
-from bench.scoring.predictions import cluster_column, codes, compact, numbers, sides, totals
+from bench.scoring.predictions import cluster_column, codes, codes_of, compact, fits, numbers, sides, totals
 from bench.types import Array, Index, Mask
 
 _IDENTITY = ["subject", "record", "segment", "cluster"]
@@ -29,6 +29,9 @@ class Paired:
     n_clusters: int
 
 
+UNPAIRED = Paired(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, 0, 0)
+
+
 @dataclass(frozen=True)
 class ClusterErrors:
     """One table's absolute errors for one target: an entry per scored segment, in the order of `key`."""
@@ -47,7 +50,30 @@ def paired(a: pd.DataFrame, b: pd.DataFrame, target: str, *, seed: int = 0) -> P
     """Compare two predictions tables on the test segments that they share, resampling clusters."""
     one_sided = [column for column in ("record", "segment") if (column in a) != (column in b)]
     first, second = (cluster_errors(table.drop(columns=one_sided, errors="ignore"), target) for table in (a, b))
-    return paired_errors(first, second, seed=seed)
+    if _same_folds(a, b):
+        return paired_errors(first, second, seed=seed)
+    folds = min(len(np.unique(fits(table))) / len(np.unique(codes_of(table, "repeat"))) for table in (a, b))
+    return paired_errors(first, second, seed=seed, variance_factor=luck_of_the_draw(folds))
+
+
+def luck_of_the_draw(folds: float) -> float:
+    """How many times larger the variance of a difference between two draws of the folds is than resampling finds.
+
+    Two subjects in different folds each move the other's error. Resampling takes those two moves for independent, and
+    at worst they are one, which doubles the variance. With few folds whole blocks move together too; the term for
+    that is fitted to simulations.
+    """
+    return 2 + 1 / max(folds - 1, 1) ** 2
+
+
+def _same_folds(a: pd.DataFrame, b: pd.DataFrame) -> bool:
+    """Whether the segments that both test are grouped alike, whatever the folds are called. Unknown counts as alike."""
+    key = [name for name in ("subject", "segment", "repeat") if name in a and name in b]
+    if not key or "fold" not in a or "fold" not in b:
+        return True
+    first, second = (table.loc[sides(table)[1], [*key, "fold"]].astype("str").drop_duplicates() for table in (a, b))
+    pairs = first.merge(second, on=key).filter(["repeat", "fold_x", "fold_y"]).drop_duplicates()
+    return not any(pairs.drop(columns=fold).duplicated().any() for fold in ("fold_x", "fold_y"))
 
 
 def cluster_errors(predictions: pd.DataFrame, target: str) -> ClusterErrors:
@@ -92,22 +118,28 @@ def _absolute_errors(predictions: pd.DataFrame, target: str, estimate: str) -> A
     return np.abs(numbers(predictions, f"{target}_{estimate}") - numbers(predictions, f"{target}_true"))
 
 
-def paired_errors(a: ClusterErrors, b: ClusterErrors, *, seed: int = 0) -> Paired:
-    """`paired`, for errors that are already prepared. Where the two cluster differently, the coarser is used."""
+def paired_errors(
+    a: ClusterErrors, b: ClusterErrors, *, seed: int = 0, variance_factor: float = 1.0, handicap: float = 1.0
+) -> Paired:
+    """`paired`, for errors that are already prepared. Where the two cluster differently, the coarser is used.
+
+    `handicap` is a factor by which a's error may be off for a reason that must not count. The intervals stretch by it.
+    """
     if not np.array_equal(a.key, b.key):
         _, in_a, in_b = np.intersect1d(a.key, b.key, assume_unique=True, return_indices=True)
         a, b = a.at(in_a), b.at(in_b)
     if not len(a.key):
-        return Paired(np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, 0, 0)
+        return UNPAIRED
     cluster = min(compact(a.cluster), compact(b.cluster), key=np.max)
     # On the same repeated hold-outs, a segment counts as often as it does in the two MAEs. Otherwise it counts once.
     same_tests = a.tests is not None and b.tests is not None and np.array_equal(a.tests, b.tests)
     weight = np.array(a.tests, dtype=float) if same_tests else np.ones(len(cluster))
     total_a, total_b = totals(cluster, a.error * weight), totals(cluster, b.error * weight)
-    bootstrap = Bootstrap(totals(cluster, weight), seed)
+    bootstrap = Bootstrap(totals(cluster, weight), seed, variance_factor)
     # Two runs of one model can differ in the last bits, and such a difference is no finding however consistent.
     gap = np.where(np.isclose(total_a, total_b, rtol=1e-12, atol=0), 0.0, total_a - total_b)
-    difference, ratio = bootstrap.mean(gap), bootstrap.ratio(total_a, total_b)
+    difference = bootstrap.mean(gap, allowance=total_a.sum() / weight.sum() * (1 - 1 / handicap))
+    ratio = bootstrap.ratio(total_a, total_b, allowance=np.log(handicap))
     return Paired(
         difference.value,
         difference.lo,

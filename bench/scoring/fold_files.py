@@ -8,6 +8,7 @@ import pandas as pd
 
 from bench.data.locate import some
 from bench.errors import InputError
+from bench.records import warning
 from bench.scoring.predictions import split_named
 from bench.scoring.regime import NoSplitError
 from bench.tables.reader import read_table
@@ -70,7 +71,8 @@ class FoldFile:
                 f"cohort, or were rejected by quality control: {some(unknown)}."
             )
         if unlisted := len(cohort) - placed.row.nunique():
-            notes.append(f"{unlisted:,} of the cohort's {len(cohort):,} segments have no fold, and were not used.")
+            left_out = f"{unlisted:,} of the cohort's {len(cohort):,} segments have no fold, and were not used."
+            notes.append(warning(f"A partial split: {left_out}"))
         return placed.drop_duplicates(["repeat", "fold", "side", "row"]), notes
 
     def splits(self, cohort: pd.DataFrame) -> list[Split]:

@@ -10,8 +10,9 @@ import pandas as pd
 from bench.data.segments import Inventory
 from bench.errors import InputError
 from bench.scoring.fold_files import FoldFile
-from bench.scoring.regime import Fold, Regime, require_count, shared_share
-from bench.scoring.splits import BySubject, Shuffled, ids_unknown
+from bench.scoring.regime import Fold, Regime, require_count
+from bench.scoring.sharing import NEIGHBOUR_RECORDS
+from bench.scoring.splits import BySubject, Shuffled
 from bench.types import Split
 
 
@@ -21,7 +22,7 @@ class Given(Regime):
 
     name: str = "given"
     file: str | Path | None = None
-    gap: int = 100
+    gap: int = NEIGHBOUR_RECORDS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,30 +49,8 @@ class Given(Regime):
         validation = shuffled if self.leaks(table, folds) else by_subject
         return [replace(fold, validation=validation) for fold in folds]
 
-    def leaks(self, table: pd.DataFrame, folds: list[Fold]) -> bool:
-        return super().leaks(table, folds) or self._beside_training(table, folds) > 0
-
     def notes(self, table: pd.DataFrame, folds: list[Fold], inventory: Inventory) -> list[str]:
-        notes, tests = self._content.placed(table)[1], sum(len(fold.test) for fold in folds)
-        found = {
-            "have their subject in training too, so the folds are leaky": shared_share(table, folds, "subject"),
-            f"lie within {self.gap} records of a training record. Without ids such neighbours are often one person, so "
-            "the folds count as leaky": self._beside_training(table, folds),
-            "hold the same signal as a training segment": shared_share(table, folds, "waveform"),
-        }
-        return notes + [
-            f"{share * tests:,.0f} of {tests:,} test segments {what}." for what, share in found.items() if share
-        ]
-
-    def _beside_training(self, table: pd.DataFrame, folds: list[Fold]) -> float:
-        """Without ids, the share of test rows that have a training record within the gap."""
-        if not ids_unknown(table):
-            return 0.0
-        position, near = table.position.to_numpy(), []
-        for fold in folds:
-            trained, tested = np.sort(position[fold.train]), position[fold.test]
-            near.append(trained.searchsorted(tested - self.gap) < trained.searchsorted(tested + self.gap, side="right"))
-        return float(np.concatenate(near).mean())
+        return self._content.placed(table)[1] + super().notes(table, folds, inventory)
 
     @cached_property
     def _content(self) -> FoldFile:

@@ -1,15 +1,32 @@
 """The leaderboard's figures for a table of predictions."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from bench.errors import InputError
 from bench.scoring import standards
-from bench.scoring.bootstrap import Bootstrap
-from bench.scoring.predictions import baseline, cluster_column, codes, compact, numbers, sides, targets_in, totals
-from bench.types import Array, Index
+from bench.scoring.bootstrap import TRUSTED_CLUSTERS, Bootstrap
+from bench.scoring.grading import Sample, grades
+from bench.scoring.predictions import (
+    baseline,
+    cluster_column,
+    codes_of,
+    compact,
+    numbers,
+    records_stand_in,
+    sides,
+    targets_in,
+    totals,
+)
+from bench.scoring.skill import against_control
+from bench.scoring.table_control import control_of
+from bench.types import Array, Index, Mask
+
+_NOTHING_TO_SCORE = "no test row has both a reference and a prediction. Check the split and pressure columns."
+ID_WARNINGS = {
+    "unknown": "Subject ids are unknown, so one person may be in both training and test.",
+    "assumed": "Subject ids are assumed, so one person may be in both training and test.",
+}
 
 
 def score(
@@ -21,7 +38,7 @@ def score(
     ----------
     predictions : pandas.DataFrame
         `subject` and, per target, `sbp_true` and `sbp_pred` in mmHg. Optionally `split`, `fold`, `repeat`, `segment`,
-        `cluster`, `sex` and `sbp_baseline`.
+        `time`, `cluster`, `sex`, `sbp_baseline` and `sbp_control`.
     seed : int
         Draws the resamples.
     subject_ids, reference : str
@@ -43,10 +60,13 @@ def score(
     """
     targets = targets_in(predictions)
     train, test = sides(predictions)
-    unit = cluster_column(predictions)
-    subjects = codes(predictions["subject"]) if "subject" in predictions else np.full(len(predictions), -1)
-    clusters = codes(predictions["cluster"]) if unit == "cluster" else subjects
-    male, (segments, draws) = _male(predictions), _segments_and_draws(predictions, subjects)
+    if not test.any():
+        raise InputError(_NOTHING_TO_SCORE)
+    if records_stand_in(predictions):
+        subject_ids = "unknown"
+    subjects, clusters = codes_of(predictions, "subject"), codes_of(predictions, cluster_column(predictions))
+    segments, draws = _segments_and_draws(predictions, subjects, test)
+    everyone = Sample.of(predictions, draws)
 
     scores = []
     for target in targets:
@@ -54,21 +74,29 @@ def score(
         rows = test & np.isfinite(true) & np.isfinite(predicted)
         if not rows.any():
             continue
-        true, predicted, subject = true[rows], predicted[rows], subjects[rows]
-        guess = baseline(predictions, target, train, test)[0][rows]
+        true, predicted, sample, cluster = true[rows], predicted[rows], everyone.at(rows), compact(clusters[rows])
+        guess, control = baseline(predictions, target, train, test)[0][rows], control_of(predictions, target).at(rows)
+        blind = [guess, np.full(len(true), np.median(predicted))]
+        if control.carried is not None:
+            blind.append(control.carried)
+        errors, control_errors, *blind_errors = (
+            totals(cluster, np.abs(estimate - true)) for estimate in (predicted, control.predicted, *blind)
+        )
+        bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
         row = {
             "target": target,
-            **_against_baseline(true, predicted, guess, compact(clusters[rows]), seed),
+            **_against_baseline(errors, blind_errors[0], bootstrap),
             **_agreement(true, predicted),
             "n_segments": len(np.unique(segments[rows])),
-            "n_subjects": int(np.count_nonzero(np.bincount(subject + 1)[1:])),
+            "n_subjects": sample.subjects,
             "n_unscored": int(test.sum()) - len(true),
             "change_r": correlation(predicted - guess, true - guess) if f"{target}_baseline" in predictions else np.nan,
         }
-        in_draw = compact((subject + 1) * (draws.max() + 1) + draws[rows])
-        scores.append(row | _standards(row, true, predicted, in_draw, male[rows], subject_ids, reference))
+        row |= grades(row, true, predicted, sample, subject_ids, reference)
+        row |= against_control(errors, control_errors, blind_errors, bootstrap)
+        scores.append(row | {"warnings": " ".join(_warnings(len(errors), sample.subjects, subject_ids))})
     if not scores:
-        raise InputError("no test row has both a reference and a prediction. Check the split and pressure columns.")
+        raise InputError(_NOTHING_TO_SCORE)
     return pd.DataFrame(scores)
 
 
@@ -87,25 +115,32 @@ def correlation(x: Array, y: Array) -> float:
     return float(np.clip((x * y).mean() / (x.std() * y.std()), -1, 1))
 
 
-def _segments_and_draws(predictions: pd.DataFrame, subjects: Index) -> tuple[Index, Index]:
+def _segments_and_draws(predictions: pd.DataFrame, subjects: Index, test: Mask) -> tuple[Index, Index]:
     """A code for each row's segment, and for its draw of the folds. Testing a segment again adds no reading."""
-    if {"repeat", "segment"} <= set(predictions.columns):
-        segments = codes(predictions["segment"])
-        named_once = segments.min() >= 0 and pd.Series(subjects).groupby(segments).nunique().max() == 1
-        if named_once and pd.Series(codes(predictions["repeat"])).groupby(segments).nunique().max() > 1:
-            return segments, codes(predictions["repeat"]) + 1
-    return np.arange(len(predictions)), np.zeros(len(predictions), np.int64)
+    draws = codes_of(predictions, "repeat") + 1
+    if not np.ptp(draws):
+        return np.arange(len(predictions)), draws
+    names = {name: codes_of(predictions, name) for name in ("record", "segment")}
+    labels = {target: numbers(predictions, f"{target}_true") for target in targets_in(predictions)}
+    rows = pd.DataFrame({"subject": subjects, **names, **labels})
+    rows["copy"] = rows.assign(draw=draws, test=test).groupby([*rows, "draw", "test"], dropna=False).cumcount()
+    segments = rows.groupby(list(rows), dropna=False).ngroup().to_numpy()
+    # Where no segment comes back, the column numbers something else, such as a person's measurements.
+    recurring = len(np.unique(segments[test])) < test.sum()
+    return segments, draws if recurring else np.zeros_like(draws)
 
 
-def _male(predictions: pd.DataFrame) -> Array:
-    if "sex" in predictions and pd.api.types.is_numeric_dtype(predictions["sex"]):
-        return numbers(predictions, "sex")
-    return np.full(len(predictions), np.nan)
+def _warnings(clusters: int, subjects: int, subject_ids: str) -> list[str]:
+    warnings = [ID_WARNINGS[subject_ids]] if subject_ids in ID_WARNINGS else []
+    if not subjects:
+        warnings = [ID_WARNINGS["unknown"]]
+    if 1 < clusters < TRUSTED_CLUSTERS:
+        units = "subjects" if clusters == subjects else "groups of related rows"
+        warnings.append(f"The intervals rest on only {clusters} {units}, and may be too narrow.")
+    return warnings
 
 
-def _against_baseline(true: Array, predicted: Array, guess: Array, cluster: Index, seed: int) -> dict[str, float]:
-    bootstrap = Bootstrap(np.bincount(cluster).astype(np.float64), seed)
-    errors, guess_errors = totals(cluster, np.abs(predicted - true)), totals(cluster, np.abs(guess - true))
+def _against_baseline(errors: Array, guess_errors: Array, bootstrap: Bootstrap) -> dict[str, float]:
     mae, mase = bootstrap.ratio(errors, bootstrap.sizes), bootstrap.ratio(errors, guess_errors)
     return {
         "mae": mae.value,
@@ -114,7 +149,7 @@ def _against_baseline(true: Array, predicted: Array, guess: Array, cluster: Inde
         "mase": mase.value,
         "mase_lo": mase.lo,
         "mase_hi": mase.hi,
-        "baseline_mae": guess_errors.sum() / len(true),
+        "baseline_mae": guess_errors.sum() / bootstrap.sizes.sum(),
     }
 
 
@@ -123,34 +158,9 @@ def _agreement(true: Array, predicted: Array) -> dict[str, float]:
     square = np.mean(error**2)
     return {
         "me": error.mean(),
-        "sd": _sd(error),
+        "sd": error.std(ddof=1) if len(error) > 1 else np.nan,
         "rmse": np.sqrt(square),
         "r": correlation(predicted, true),
         "r2": 1 - square / true.var() if true.std() > standards.ROUNDING else np.nan,
         "mape": 100 * np.abs(error / true).mean() if true.all() else np.nan,
-    }
-
-
-def _sd(values: Array) -> float:
-    return float(values.std(ddof=1)) if len(values) > 1 else np.nan
-
-
-def _standards(
-    row: dict[str, Any], true: Array, predicted: Array, subject: Index, male: Array, subject_ids: str, reference: str
-) -> dict[str, Any]:
-    error, sizes = predicted - true, np.bincount(subject)
-    within, subject_sd = standards.percent_within(error), _sd(totals(subject, error) / sizes)
-    verdicts = dict.fromkeys(("aami", "aami_criterion_2", "aami_cohort"), standards.NOT_ASSESSABLE)
-    if subject_ids != "unknown" and standards.aami_assessable(row["n_subjects"], row["n_segments"]):
-        verdicts["aami"] = standards.aami_criterion_1(row["me"], row["sd"])
-        verdicts["aami_criterion_2"] = standards.aami_criterion_2(row["me"], subject_sd)
-        verdicts["aami_cohort"] = standards.aami_cohort(row["target"], true, totals(subject, male) / sizes)
-    if reference == "arterial":
-        verdicts["aami_criterion_2"] = verdicts["aami_cohort"] = standards.NOT_APPLICABLE
-    return {
-        **{f"within_{limit}": share for limit, share in zip(standards.BHS_LIMITS, within, strict=True)},
-        "subject_sd": subject_sd,
-        "bhs": standards.bhs(within),
-        "ieee1708": standards.ieee1708(row["mae"]),
-        **verdicts,
     }

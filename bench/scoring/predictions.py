@@ -14,12 +14,13 @@ SPLITS = {
     "calibration": ("calibration", "cal", "calib"),
     "test": ("test", "testing", "tst", "te", "holdout", "heldout", "oof", "outoffold", "eval", "evaluation"),
 }
+SCORED_PRESSURES = (*TARGETS, "map")
 _SPLIT_OF = {spelling: split for split, spellings in SPLITS.items() for spelling in spellings}
 
 
 def targets_in(predictions: pd.DataFrame) -> list[str]:
     """The targets that have both a reference and a prediction."""
-    found = [target for target in TARGETS if {f"{target}_true", f"{target}_pred"} <= set(predictions.columns)]
+    found = [target for target in SCORED_PRESSURES if {f"{target}_true", f"{target}_pred"} <= set(predictions.columns)]
     if not found:
         raise InputError(
             "the predictions table needs sbp_true and sbp_pred, or dbp_true and dbp_pred, but its columns are "
@@ -59,6 +60,25 @@ def codes(values: pd.Series) -> Index:
     return np.append(pd.factorize(distinct.astype("str"), sort=True)[0], -1)[code]
 
 
+def codes_of(predictions: pd.DataFrame, column: str | None) -> Index:
+    """`codes`, all -1 if the table has no such column."""
+    return codes(predictions[column]) if column in predictions else np.full(len(predictions), -1)
+
+
+def fits(predictions: pd.DataFrame) -> Index:
+    """A code from 0 for each fitted model: a fold of one repeat."""
+    repeat, fold = codes_of(predictions, "repeat") + 1, codes_of(predictions, "fold") + 1
+    return np.unique(repeat * (fold.max() + 1) + fold, return_inverse=True)[1] if repeat.any() else compact(fold)
+
+
+def records_stand_in(predictions: pd.DataFrame) -> bool:
+    """A sweep on data without ids, such as UCI, repeats the record as the subject and clusters its neighbours."""
+    if not {"subject", "record", "cluster"} <= set(predictions.columns):
+        return False
+    subject, record = (predictions[name].astype("str") for name in ("subject", "record"))
+    return subject.equals(record) and 2 * predictions["cluster"].nunique() < subject.nunique()
+
+
 def compact(code: Index) -> Index:
     """Renumber codes from 0 with no gaps, in the same order. Missing values (-1) become one group."""
     return (np.cumsum(np.bincount(code + 1) > 0) - 1)[code + 1]
@@ -86,7 +106,7 @@ def baseline(predictions: pd.DataFrame, target: str, train: Mask, test: Mask) ->
     if f"{target}_baseline" in predictions:
         return numbers(predictions, f"{target}_baseline"), "the table's baseline"
     true = numbers(predictions, f"{target}_true")
-    fold = codes(predictions["fold"]) + 1 if "fold" in predictions else np.zeros(len(true), np.int64)
+    fold = fits(predictions)
 
     def by_fold(rows: Mask) -> tuple[Array, Index]:
         rows = rows & np.isfinite(true)

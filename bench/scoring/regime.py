@@ -12,6 +12,8 @@ import pandas as pd
 
 from bench.data.segments import Inventory
 from bench.errors import InputError
+from bench.records import warning
+from bench.scoring.sharing import NEIGHBOUR_RECORDS, Sharing
 from bench.types import Array, Index, Mask, Split
 
 
@@ -103,8 +105,11 @@ class Regime:
         return False
 
     def leaks(self, table: pd.DataFrame, folds: list[Fold]) -> bool:
-        """Whether it leaks by design, or these folds test a subject that they train on."""
-        return self.leaky or shared_share(table, folds, "subject") > 0
+        """Whether it leaks by design, or these folds are found to."""
+        return self.leaky or self.sharing(table, folds).leaks
+
+    def sharing(self, table: pd.DataFrame, folds: list[Fold]) -> Sharing:
+        return Sharing.of(table, scored_splits(folds), getattr(self, "gap", NEIGHBOUR_RECORDS))
 
     def obstacle(self, inventory: Inventory) -> str:
         """Why a dataset cannot be split in this way, as far as is known before it is read."""
@@ -112,9 +117,12 @@ class Regime:
 
     def notes(self, table: pd.DataFrame, folds: list[Fold], inventory: Inventory) -> list[str]:
         """What belongs beside every result on these folds."""
+        notes: list[str] = []
+        if not self.leaky:  # where a leak is the design, its label says all
+            notes += map(warning, Sharing.of(table, scored_splits(folds), NEIGHBOUR_RECORDS).sentences())
         if (draws := folds[-1].repeat + 1) < self.repeats:
-            return [f"regime.repeats is {self.repeats}, but these folds can be drawn in only {draws} way(s)."]
-        return []
+            notes.append(f"regime.repeats is {self.repeats}, but these folds can be drawn in only {draws} way(s).")
+        return notes
 
     def splits(self, table: pd.DataFrame) -> list[Split]:
         """One draw of the folds."""
@@ -142,6 +150,10 @@ class Regime:
     def corrected(self, table: pd.DataFrame, fold: Fold, target: str, predicted: Array) -> tuple[Array, Array]:
         """A model's predictions for a fold's test rows as they are scored, and the baseline beside them."""
         return predicted, np.full(len(predicted), table[target].to_numpy()[fold.train].mean())
+
+    def control(self, table: pd.DataFrame, fold: Fold, target: str) -> Array:
+        """What the best predictor that sees no waveform gives for a fold's test rows."""
+        return np.full(len(fold.test), np.median(table[target].to_numpy()[fold.train]))
 
     def _roles(self, table: pd.DataFrame, test: Index) -> tuple[Mask, Mask]:
         """Which of the test rows calibrate, and which are scored."""
@@ -171,16 +183,6 @@ class Regime:
 
 def scored_splits(folds: list[Fold]) -> list[Split]:
     return [(fold.train, fold.test[fold.scored]) for fold in folds]
-
-
-def shared_share(table: pd.DataFrame, folds: list[Fold], column: str) -> float:
-    return overlap(table[column], scored_splits(folds))
-
-
-def overlap(ids: pd.Series, splits: list[Split]) -> float:
-    """The share of test rows whose id is also among their split's training rows."""
-    code = pd.factorize(ids, use_na_sentinel=False)[0]
-    return float(np.concatenate([np.isin(code[test], code[train], kind="table") for train, test in splits]).mean())
 
 
 def from_masks(tests: list[Mask]) -> list[Split]:

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bench.data.segments import Inventory
-from bench.scoring.calibration import calibrate, calibration_rows
+from bench.records import warning
+from bench.scoring.calibration import calibrate, calibration_rows, follow_ups
+from bench.scoring.control import calibrated_control
 from bench.scoring.regime import Fold, NoSplitError, Regime, from_masks, require_count
+from bench.scoring.sharing import NEIGHBOUR_RECORDS, ids_unknown
 from bench.types import Array, Index, Mask, Split
 
 
@@ -21,6 +24,10 @@ class Shuffled(Regime):
     @property
     def leaky(self) -> bool:
         return True
+
+    def leaks(self, table: pd.DataFrame, folds: list[Fold]) -> bool:
+        """Where each subject has one segment, shuffling shares nobody."""
+        return self.sharing(table, folds).leaks
 
     def splits(self, table: pd.DataFrame) -> list[Split]:
         if self.unit == "record" and not ids_unknown(table) and table.record.nunique() == table.subject.nunique():
@@ -37,7 +44,7 @@ class BySubject(Regime):
     Blocks cannot be shuffled, so each repeat moves their edges instead, and one block then wraps round the end.
     """
 
-    gap: int = 100
+    gap: int = NEIGHBOUR_RECORDS
     shift: float = 0.0  # how far the blocks' edges are moved, as a share of the distance at which they would recur
 
     by_subject: ClassVar[bool] = True
@@ -96,6 +103,12 @@ class Calibrated(BySubject):
         tested = table.iloc[fold.test]
         return calibrate(tested.subject, fold.calibrating, tested[target].to_numpy(), predicted)
 
+    def control(self, table: pd.DataFrame, fold: Fold, target: str) -> Array:
+        training = table.iloc[fold.train]
+        calibrating, later = calibration_rows(training, self.readings)
+        tested = follow_ups(table.iloc[fold.test], fold.calibrating, target)
+        return calibrated_control(follow_ups(training, calibrating, target).at(later), tested)[1]
+
     def _roles(self, table: pd.DataFrame, test: Index) -> tuple[Mask, Mask]:
         return calibration_rows(table.iloc[test], self.readings)
 
@@ -134,7 +147,9 @@ class Official(Regime):
     def notes(self, table: pd.DataFrame, folds: list[Fold], inventory: Inventory) -> list[str]:
         notes = super().notes(table, folds, inventory)
         if inventory.partial or inventory.skipped:
-            notes.append("A partial split: some segments of the official subsets were absent or left out by the caps.")
+            notes.append(
+                warning("A partial split: some segments of the official subsets were absent or left out by the caps.")
+            )
         return notes
 
     def splits(self, table: pd.DataFrame) -> list[Split]:
@@ -145,7 +160,3 @@ class Official(Regime):
 
     def _inner_regime(self) -> Regime:
         return (Shuffled if self.leaky else BySubject)(name=self.name, folds=self.inner_folds, seed=self.seed)
-
-
-def ids_unknown(table: pd.DataFrame) -> bool:
-    return bool(table.position.notna().all())

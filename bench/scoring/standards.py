@@ -9,6 +9,8 @@ from bench.types import Array
 MEETS, FAILS, NOT_ASSESSABLE, NOT_APPLICABLE = "meets thresholds", "fails", "not assessable", "not applicable"
 
 AAMI_SUBJECTS, AAMI_PAIRS = 85, 255
+BHS_SUBJECTS = 85
+IEEE_SUBJECTS, IEEE_2019_SUBJECTS = 45, 85
 BHS_LIMITS = (5, 10, 15)
 BHS_GRADES = {"A": (60, 85, 95), "B": (50, 75, 90), "C": (40, 65, 85)}
 IEEE_GRADES = {"A": 5, "B": 6, "C": 7}

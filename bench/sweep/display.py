@@ -73,8 +73,8 @@ def show_results(runs: list[Run]) -> None:
         for row in table.rows:
             shown.add_row(*map(str, row))
         out.print(shown, soft_wrap=False)
-    for warning in dict.fromkeys(warning for run in runs for warning in run.record.cohort.warnings):
-        out.print(f"WARNING: {warning}", style="bold red")
+        if table.note:
+            out.print(table.note, style="bold red", end="\n\n")
 
 
 def show_places(out_dir: Path) -> None:

@@ -21,7 +21,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from bench.errors import InputError, StoreError
 from bench.hashing import digest
 from bench.records import FORMAT_VERSION, Record, Run
-from bench.tracking import record_file, sqlite
+from bench.tracking import earlier_runs, record_file, sqlite
 from bench.tracking.stored_run import OWN_TAGS, StoredRun
 
 EXPERIMENTS = {False: "bpbench", True: "bpbench-simulated"}
@@ -150,6 +150,8 @@ class Store:
 
     def read(self, stored: StoredRun) -> Run | None:
         record = self.record(stored)
+        if record and earlier_runs.is_earlier(record):
+            record = earlier_runs.completed(record, self._table(stored, "predictions"))
         return Run(stored.run_id, record, partial(self._table, stored)) if record else None
 
     def record(self, stored: StoredRun) -> Record | None:

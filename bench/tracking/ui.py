@@ -27,14 +27,15 @@ NAME_COLUMN = {"attributes.`Run Name`": 300}
 COLUMNS = {
     "metrics.`sbp_mae`": 110,
     "metrics.`dbp_mae`": 95,
-    "metrics.`sbp_mase`": 95,
-    "metrics.`sbp_baseline_mae`": 140,
+    "metrics.`sbp_control_mae`": 135,
+    "tags.`sbp_vs_control`": 125,
     "metrics.`sbp_leakage_difference`": 185,
     "params.`dataset`": 100,
     "params.`features`": 110,
     "params.`model`": 100,
     "params.`regime`": 90,
     "tags.`protocol`": 100,
+    "tags.`warnings`": 300,
 }
 """The columns of the view, with their widths in pixels."""
 SERVER_ENVIRONMENT = {

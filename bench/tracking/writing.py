@@ -18,7 +18,7 @@ from mlflow.utils import validation as limits
 from bench.cell.identity import FITTING_LIBRARIES, Cell, code_version
 from bench.cell.result import Result
 from bench.hashing import version
-from bench.records import FORMAT_VERSION, PYTHON, SUBMITTED, SWEEP
+from bench.records import FORMAT_VERSION, PYTHON, SUBMITTED, SWEEP, warning
 from bench.report.figures import run_figures
 from bench.settings.changes import flatten
 from bench.tables.writer import write_csv
@@ -35,19 +35,23 @@ def log_result(store: Store, cell: Cell, result: Result) -> str:
     counts = {"segments_read": cohort.read, "segments_kept": cohort.kept, "seconds": record.seconds}
     for kind, reasons in (("rejected", cohort.rejected), ("skipped", cohort.skipped)):
         counts |= {f"{kind}.{reason}": count for reason, count in reasons.items()}
+    remarks = [*map(warning, record.all_warnings), *record.notes, *cohort.notes]
 
     with tempfile.TemporaryDirectory() as scratch, store.guarded():
         folder = Path(scratch)
         _write_artifacts(folder, cell, result)
         tags = {
-            name: value for name, value in by_target.items() if isinstance(value, str) and value not in record.scores
+            name: value
+            for name, value in by_target.items()
+            if isinstance(value, str) and not name.endswith(("_target", "_warnings"))
         }
         tags |= {
             "current": "true",
             "split": record.split,
             "tables": ",".join(result.tables),
             "predictions_bytes": str((folder / "tables" / "predictions.parquet").stat().st_size),
-            "mlflow.note.content": _as_markdown([*cohort.warnings, *record.notes, *cohort.notes]),
+            "warnings": " ".join(record.all_warnings),
+            "mlflow.note.content": _as_markdown(list(dict.fromkeys(remarks))),
         }
         run_id = _start(store, cell, record.seconds, tags)
         log_metrics(store, run_id, by_target | record.evidence | counts)

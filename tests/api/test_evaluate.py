@@ -64,7 +64,8 @@ print(*sys.modules)
     assert not list(tmp_path.rglob("mlflow.db"))
 
 
-def test_a_model_that_recognises_people_is_worse_on_new_ones(cohort):
+def test_a_model_that_recognises_people_is_worse_on_new_ones(here):
+    cohort = bench.load(people(subjects=40))
     leaky, honest = (bench.evaluate(KNeighborsRegressor(1), cohort, ["shape"], regime) for regime in ("intra", "inter"))
     sbp = bench.compare(honest, leaky).set_index("target").loc["sbp"]
     errors = [(each.predictions.sbp_pred - each.predictions.sbp_true).abs().mean() for each in (honest, leaky)]

@@ -36,7 +36,13 @@ def test_its_store_gives_the_same_leaderboard_and_keeps_every_file(study):
     released, before = leaderboard(study), artifacts(study)
     assert main(["report", f"out_dir={study / 'results'}"]) == 0
     today = leaderboard(study / "results")
-    pd.testing.assert_frame_equal(today.iloc[:, : released.shape[1]], released)
+    assert list(today.columns[: released.shape[1]]) == list(released.columns)
+    # The release's intervals of the leakage effect left out the luck of the fold draw.
+    widened = released.filter(regex="leakage_.*_(lo|hi|holm)").columns
+    pd.testing.assert_frame_equal(today[released.columns.drop(widened)], released.drop(columns=widened))
+    assert (today.leakage_difference_lo < released.leakage_difference_lo).equals(released.leakage_difference.notna())
+    assert today.control_mae.tolist() == pytest.approx(today.baseline_mae.tolist(), rel=0.15)
+    assert today.warnings.str.contains("Disregard its bhs, ieee1708").all()
     assert set(today.source) == {"sweep"}
     assert artifacts(study) == before
     assert "SHAP" in (study / "results" / "report.html").read_text()

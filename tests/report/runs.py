@@ -1,17 +1,24 @@
-"""Runs built by hand, whose errors are known by construction."""
+"""Runs whose errors are known by construction. Their folds, labels and evidence come from the real regimes."""
 
 import dataclasses
 import zlib
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from bench.audit.cohort import CohortAudit, Recognition, Similarity
 from bench.audit.duplicates import DuplicateGroup, Duplicates
+from bench.audit.evidence import fold_evidence, fold_sizes
+from bench.cell.evaluation import fit_folds
+from bench.cell.task import predictions_table
+from bench.learning.fitting import Method
 from bench.records import CohortSummary, Record, Run
 from bench.scoring.metrics import score
+from bench.scoring.regime import LADDER, scored_splits
+from bench.scoring.splits import BySubject
+from tests import cohorts
 
-LEAKY = ("intra", "record", "holdout_segments", "official_calbased")
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
     "</script><b>bold</b>",
@@ -46,25 +53,36 @@ def summary(fingerprint, subjects, simulated=False, **changes):
     return CohortSummary(fingerprint, simulated, **fields | changes)
 
 
-def predictions(mae, subjects, regime, seed):
-    """Every run has the same people. Its systolic MAE is exactly `mae`, and its diastolic MAE half of that."""
-    people, noise = np.random.default_rng(0), np.random.default_rng(seed)
-    person = np.repeat(np.arange(subjects), SEGMENTS_EACH)
-    names = np.array([f"s{index}" for index in range(subjects)])[person]
-    table = pd.DataFrame({"subject": names, "record": names, "cluster": names, "split": "test"})
-    table["segment"] = [f"{name}/{row}" for row, name in enumerate(names)]
-    table["fold"] = (np.arange(len(person)) if regime in LEAKY else person) % 5
-    table["age"] = people.uniform(20, 85, subjects)[person]
-    table["sex"] = people.integers(2, size=subjects).astype(float)[person]
-    for target, level, scale in (("sbp", 125, 1.0), ("dbp", 72, 0.5)):
-        true = level + scale * (people.normal(0, 22, subjects)[person] + people.normal(0, 4, len(person)))
-        error = 0.5 * (level - true) + scale * noise.normal(0, 6, len(person))
-        table[f"{target}_true"] = true
-        table[f"{target}_baseline"] = true + people.normal(0, 5, len(person)) if regime == "calibrated" else level
-        table[f"{target}_pred"] = (
-            table[f"{target}_baseline"] if mae is None else true + error * scale * mae / np.abs(error).mean()
-        )
-    return table
+@cache
+def folded(subjects, each, regime, folds):
+    """Every run has the same people: their table, the regime, its folds, and predictions that are still to be made."""
+    table, people = cohorts.made_up(subjects, SEGMENTS_EACH), np.random.default_rng(0)
+    table[["sbp", "dbp"]] = 1.3 * table[["sbp", "dbp"]] - [37, 22]
+    table["age"] = people.uniform(20, 85, subjects)[table.group]
+    table["sex"] = people.integers(2, size=subjects).astype(float)[table.group]
+    table = table.groupby("subject").head(each).reset_index(drop=True)
+    if regime == "external":
+        table["foreign"] = table.group < subjects // 2
+    elif regime.startswith("official"):
+        tested = table.index % each == 0 if regime == "official_calbased" else table.group < subjects // 2
+        table["official"] = np.where(tested, cohorts.node("regime", regime)["test"], "Train")
+    if regime in LADDER and regime != "given":
+        regime = cohorts.regime(regime, **({"folds": folds} if folds else {}))
+    else:
+        regime = BySubject(name=regime)
+    drawn = regime.draw(table)
+    blank = [dict.fromkeys(("sbp", "dbp"), np.zeros(len(fold.test))) for fold in drawn]
+    return table, regime, drawn, predictions_table(table, regime, drawn, blank)
+
+
+def with_error(predictions, mae, seed):
+    """The systolic MAE is exactly `mae`, and the diastolic half of that."""
+    predictions, noise = predictions.copy(), np.random.default_rng(seed)
+    for target, scale in (("sbp", 1.0), ("dbp", 0.5)):
+        true, baseline = predictions[f"{target}_true"], predictions[f"{target}_baseline"]
+        error = 0.5 * (baseline - true) + scale * noise.normal(0, 6, len(true))
+        predictions[f"{target}_pred"] = baseline if mae is None else true + error * scale * mae / np.abs(error).mean()
+    return predictions
 
 
 def explanation_tables(order):
@@ -82,27 +100,49 @@ def explanation_tables(order):
     }
 
 
-def run(model, regime, mae, *, dataset="ward", features="ppg", subjects=60, cohort=None, tables=None, **labels):
+def run(
+    model,
+    regime,
+    mae,
+    *,
+    dataset="ward",
+    features="ppg",
+    subjects=60,
+    each=SEGMENTS_EACH,
+    folds=None,
+    cohort=None,
+    tables=None,
+    **labels,
+):
     """A scored run. With `mae` None it predicts its baseline."""
     cohort = cohort or summary(f"{zlib.crc32(dataset.encode()):08x}", subjects, simulated=dataset.startswith("sim_"))
     identity = zlib.crc32(repr((model, regime, dataset, features, cohort.fingerprint, labels)).encode())
-    table = predictions(mae, cohort.subjects, regime, identity)
-    overlap = float(regime in LEAKY)
-    evidence = {"subject_overlap": overlap, "record_overlap": overlap, "waveform_overlap": 0.0}
-    record = Record(
-        cell=f"cell{identity}",
-        dataset=dataset,
-        features=features,
-        model=model,
-        regime=regime,
-        leaky=regime in LEAKY or labels.get("peek", False),
-        calibrated=regime == "calibrated",
+    table, regime, drawn, blank = folded(cohort.subjects, each, regime, folds)
+    names = {"dataset": dataset, "features": features, "model": model, "cell": f"cell{identity}"} | labels
+    predictions = with_error(blank, mae, identity)
+    record = recorded(table, regime, drawn, predictions, cohort, **names)
+    return Run(f"run{identity:08x}", record, ({"predictions": predictions} | (tables or {})).get)
+
+
+def fitted(table, x, estimator, regime):
+    """A run of a real model on a cohort table and its features."""
+    drawn, people = regime.draw(table), summary("fitted", table.subject.nunique())
+    predictions = predictions_table(table, regime, drawn, fit_folds(table, x, drawn, Method(estimator)).estimates)
+    record = recorded(table, regime, drawn, predictions, people, dataset="ward", features="given", model="m", cell="")
+    return Run(regime.name, record, {"predictions": predictions}.get)
+
+
+def recorded(table, regime, drawn, predictions, cohort, **labels):
+    scores = score(predictions, subject_ids=cohort.subject_ids, reference=cohort.reference)
+    return Record(
+        regime=regime.name,
+        leaky=regime.leaks(table, drawn),
+        calibrated=regime.calibrated,
         cohort=cohort,
-        scores={row["target"]: row for row in score(table).to_dict("records")},
-        evidence=evidence | {"sbp_memory_mae": 17.0 - 13 * overlap, "dbp_memory_mae": 9.0 - 7 * overlap},
+        scores={row["target"]: row for row in scores.to_dict("records")},
+        evidence=fold_evidence(table, scored_splits(drawn)) | fold_sizes(scored_splits(drawn)),
         **labels,
     )
-    return Run(f"run{identity:08x}", record, ({"predictions": table} | (tables or {})).get)
 
 
 def sweep(dataset="ward"):

@@ -40,8 +40,8 @@ def test_any_regime_alone_makes_a_report(regime, tmp_path):
     assert "misses systolic pressure by 9.5 mmHg" in (tmp_path / "report.html").read_text()
 
 
-def test_one_target_one_person_and_no_tables_are_enough(tmp_path):
-    runs = [run("rf", regime, 10, cohort=summary("a", 1, audit={})) for regime in ("intra", "inter")]
+def test_one_target_two_people_and_no_tables_are_enough(tmp_path):
+    runs = [run("rf", regime, 10, cohort=summary("a", 2, audit={})) for regime in ("intra", "inter")]
     for each in runs:
         del each.record.scores["sbp"]
     build_report([runs[0], dataclasses.replace(runs[1], table={}.get)], tmp_path)

@@ -1,6 +1,6 @@
 from bench.report.closing import closing_tables
 from bench.report.table import markdown
-from tests.report.runs import run, sweep
+from tests.report.runs import run, summary, sweep
 from tests.report.text import markdown_rows
 
 
@@ -26,3 +26,11 @@ def test_seeds_are_averaged_and_not_chosen_among():
 def test_a_winner_is_named_with_the_setting_that_tells_it_apart():
     runs = [run("rf", "inter", 20 - leaf, changes={"model.leaf": leaf, "dataset.fs": 50}) for leaf in (1, 5)]
     assert rows_of(runs)[1][2] == "rf model.leaf=5"
+
+
+def test_a_row_gives_its_verdict_against_the_control_and_points_to_its_warnings():
+    doubtful = summary("a", 60, warnings=["A column is a label."], subject_ids="unknown")
+    runs = [run("rf", "inter", 8), run("rf", "inter", 30, dataset="x", cohort=doubtful)]
+    [table] = closing_tables(runs)
+    assert [row[-2:] for row in rows_of(runs)] == [["vs control", "warnings"], ["better", ""], ["worse", "1, 2"]]
+    assert table.note.startswith("[1] WARNING: A column is a label.\n[2] WARNING: Subject ids are unknown")

@@ -8,6 +8,7 @@ from bench.report import error_cache
 from bench.report.comparisons import compare, with_verdicts
 from bench.report.grouping import cohorts
 from bench.report.leaderboard import leaderboard
+from bench.report.rankings import ladder_table
 from bench.scoring.comparison import paired
 from tests.report.runs import run, sweep
 
@@ -77,7 +78,8 @@ def test_a_calibrated_run_is_tested_against_its_calibration_reading():
 
 
 def test_one_person_or_lost_predictions_give_not_tested_and_never_noise():
-    assert verdicts([run("ridge", "inter", 3, subjects=1)])["vs_guess"].tolist() == ["not tested"]
+    one_person = verdicts([run("ridge", "holdout", 3, subjects=2)], "holdout")
+    assert one_person[["vs_guess", "vs_control"]].to_numpy().tolist() == [["not tested", "not tested"]]
     lost = dataclasses.replace(run("rf", "inter", 15), table={}.get)
     assert verdicts([run("ridge", "inter", 13), lost])["vs_best"].tolist() == ["best", "not tested"]
 
@@ -100,3 +102,15 @@ def test_runs_are_paired_segment_by_segment_whatever_their_row_order_and_gaps():
     gaps = (both["sbp_pred_x"] - both["sbp_true"]).abs() - (both["sbp_pred_y"] - both["sbp_true"]).abs()
     assert effect["difference"] == pytest.approx(gaps.mean())
     assert effect["difference_lo"] == pytest.approx(paired(honest.table("predictions"), shuffled, "sbp").difference_lo)
+
+
+def test_a_verdict_that_only_the_correction_makes_noise_says_so():
+    pairs = [(f"model{step}", 13 + step / 20) for step in range(30)]
+    runs = [run(name, regime, mae) for name, honest in pairs for regime, mae in (("intra", 12.5), ("inter", honest))]
+    tests = compare(cohorts(runs))
+    effects = tests.frame().query("question == 'leakage' and verdict == 'within noise'")
+    excludes_zero = effects.difference_lo > 0
+    assert 0 < excludes_zero.sum() < len(effects)
+    assert effects.remark.str.contains("after Holm's correction for 30 tests").equals(excludes_zero)
+    shown = [str(row[-1]) for target in ("sbp", "dbp") for row in ladder_table(cohorts(runs)[0], target, tests).rows]
+    assert shown.count("within noise after correction") == excludes_zero.sum()

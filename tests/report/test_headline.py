@@ -19,11 +19,11 @@ def test_the_finding_follows_the_leaky_winner_to_its_own_honest_score():
     assert "lightgbm on ppg misses systolic pressure by 8.0" in words
     assert "the same model misses by 16.0" in words
     assert "Leakage hides 8.0 mmHg" in words
-    assert "13.0, by ridge on ppg, which beats guessing" in words
+    assert "by ridge on ppg, is 13.0, which beats the control" in words
     assert "100% higher" in headline([finding])
 
 
-def test_the_chart_climbs_the_ladder_and_gives_calibration_its_own_baseline():
+def test_the_chart_climbs_the_ladder_and_gives_calibration_its_own_control():
     runs = [*sweep(), run("lightgbm", "calibrated", 4.5), run("lightgbm", "inter", 15, peek=True)]
     texts = svg_texts(leading(runs)[0].plots()[0].__html__())[:-2]
     assert texts[::2] == [
@@ -31,19 +31,29 @@ def test_the_chart_climbs_the_ladder_and_gives_calibration_its_own_baseline():
         "Leaky: records shuffled",
         "Leaky: new people, with a peek",
         "Calibrated: from each person's first readings",
-        "Repeating the calibration reading",
+        "Control: the best use of the calibration alone",
         "Honest: new people",
-        "Guessing the average",
+        "Control: the training median",
     ]
     assert [texts[1::2][rung] for rung in (0, 1, 2, 3, 5)] == ["8.0", "11.0", "15.0", "4.5", "16.0"]
 
 
 def test_demographics_alone_are_said_to_beat_every_honest_model_only_when_they_do():
-    assert "2.0 mmHg under the leaky split, better than any honest model" in leading(sweep())[0].control
-    assert "On new people it scores 20.0" in leading(sweep())[0].control
+    words = leading(sweep())[0].control
+    assert "2.0 mmHg under the leaky split and 20.0 on new people" in words
+    assert "recognise people" in words
+    assert "better than any honest model" in words
     errors = (("ppg", "intra", 12), ("ppg", "inter", 13), ("demo", "intra", 15), ("demo", "inter", 16))
     (finding,) = leading([run("rf", regime, mae, features=features) for features, regime, mae in errors])
     assert "15.0" in finding.control
+    assert "better" not in finding.control
+
+
+def test_demographics_that_do_as_well_on_new_people_are_not_said_to_recognise_anyone():
+    errors = (("ppg", "intra", 12), ("ppg", "inter", 15), ("demo", "intra", 6), ("demo", "inter", 6))
+    (finding,) = leading([run("rf", regime, mae, features=features) for features, regime, mae in errors])
+    assert "6.0 mmHg under the leaky split and 6.0 on new people" in finding.control
+    assert "recognise" not in finding.control
     assert "better" not in finding.control
 
 
@@ -81,4 +91,4 @@ def test_a_dataset_is_represented_by_its_cohort_with_the_most_runs():
 
 def test_a_dataset_without_ids_carries_its_caveat_into_the_chart():
     findings = leading([run("rf", "inter", 13, cohort=summary("a", 60, subject_ids="unknown"))])
-    assert any("no subject ids" in text for text in svg_texts(main_chart(findings).render("svg")))
+    assert any("Subject ids are unknown" in text for text in svg_texts(main_chart(findings).render("svg")))

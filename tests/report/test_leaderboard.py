@@ -27,7 +27,9 @@ def test_a_row_per_run_and_target_is_made_without_reading_any_table():
     board = leaderboard(runs).set_index(["features", "model", "regime", "target"]).sort_index()
     assert len(board) == 2 * len(runs)
     assert board.loc[("ppg", "lightgbm", "inter"), "mae"].to_dict() == pytest.approx({"sbp": 16, "dbp": 8})
-    assert board.loc[("ppg", "lightgbm", "intra", "dbp"), ["subject_overlap", "memory_mae"]].tolist() == [1, 2]
+    leaky, honest = (board.loc[("ppg", "lightgbm", regime, "dbp")] for regime in ("intra", "inter"))
+    assert (leaky.subject_overlap, honest.subject_overlap) == (1, 0)
+    assert leaky.memory_mae < honest.memory_mae == pytest.approx(honest.baseline_mae)
 
 
 def test_real_comes_before_simulated_and_honest_before_leaky_whatever_the_order_of_runs():

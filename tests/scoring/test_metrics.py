@@ -87,21 +87,31 @@ def test_a_constant_has_no_correlation_and_a_perfect_model_no_error(table):
     assert sbp(table.assign(sbp_pred=table.sbp_true))[["mae", "mae_hi", "r2"]].tolist() == [0, 0, 1]
 
 
-def test_change_r_correlates_deviations_from_the_baseline(table):
-    table["sbp_baseline"] = table.groupby("subject").sbp_true.transform("first")
-    expected = np.corrcoef(table.sbp_pred - table.sbp_baseline, table.sbp_true - table.sbp_baseline)[0, 1]
-    assert sbp(table).change_r == pytest.approx(expected)
+@pytest.mark.parametrize(
+    ("predicted_changes", "change_r"), [([5, -5, 5, -5], 1), ([-20, 20, -20, 20], -1), ([5, 5, -5, -5], 0)]
+)
+def test_change_r_sees_only_whether_changes_from_the_calibration_are_followed(predicted_changes, change_r):
+    calibration = np.array([100, 100, 170, 170])
+    rows = {
+        "subject": list("aabb"),
+        "sbp_baseline": calibration,
+        "sbp_true": calibration + np.array([10, -10, 10, -10]),
+    }
+    row = sbp(pd.DataFrame(rows | {"sbp_pred": calibration + predicted_changes}))
+    assert row.change_r == pytest.approx(change_r)
+    assert row.r > 0.6
 
 
-def test_aami_needs_85_known_subjects_and_255_pairs():
-    def exact(subjects, each):
-        table = cohort(np.random.default_rng(0), subjects, each)
-        return table.assign(sbp_pred=table.sbp_true + 1)
+def test_a_segment_that_is_tested_in_every_repeat_counts_once_even_without_an_id(table):
+    draws = pd.concat(table.drop(columns="segment").assign(repeat=repeat) for repeat in range(3))
+    assert sbp(draws).n_segments == len(table)
 
-    assert sbp(exact(85, 3)).aami == sbp(exact(85, 3)).aami_criterion_2 == "meets thresholds"
-    assert sbp(exact(84, 4)).aami == sbp(exact(127, 2)).aami == "not assessable"
-    assert sbp(exact(85, 3), subject_ids="unknown").aami == "not assessable"
-    assert sbp(exact(85, 3), reference="arterial").aami_criterion_2 == "not applicable"
+
+def test_few_subjects_and_doubtful_ids_are_warned_of(table):
+    assert sbp(table).warnings == ""
+    assert "29 subjects, and may be too narrow" in sbp(table[table.subject != "s0"]).warnings
+    assert "ids are assumed" in sbp(table, subject_ids="assumed").warnings
+    assert "ids are unknown" in sbp(table.drop(columns="subject")).warnings
 
 
 @pytest.mark.parametrize(

@@ -163,6 +163,10 @@ def test_external_does_not_train_on_copies_of_the_tested_recordings(out, capsys)
     )
     [run] = Store.open(out).runs()
     assert run.record.notes[0].startswith("20 training subjects were left out")
+    row = leaderboard(out).iloc[0]
+    assert row[["subject_overlap", "record_overlap"]].isna().all()
+    assert row.waveform_overlap == 0
+    assert "Whether more and sim_ppgbp share people cannot be known" in row.warnings
 
 
 def test_a_label_in_disguise_is_warned_of_beside_the_scores(out, capsys):
@@ -173,6 +177,9 @@ def test_a_label_in_disguise_is_warned_of_beside_the_scores(out, capsys):
     assert sweep(out, "dataset=table", "dataset.path=own.csv", "model=ridge", "regime=inter") == 0
     assert "WARNING: Some columns look like labels" in capsys.readouterr().out
     assert "Some columns look like labels" in (out / "report.html").read_text()
+    [stored] = Store.open(out).search()
+    for warnings in (*leaderboard(out).warnings, stored.data.tags["warnings"]):
+        assert warnings.startswith("Some columns look like labels")
 
 
 def test_asking_for_shap_replaces_the_runs_and_logs_how_leakage_changes_the_ranking(swept, copy):

@@ -1,0 +1,83 @@
+"""The control: the best predictor that never sees a waveform, chosen on training data.
+
+Without calibration it is the training median, the constant with the lowest absolute error. With calibration it is the
+calibration value carried forward, that median, or a ridge on the value and the time since.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bench.scoring.predictions import compact
+from bench.types import Array, Index, Mask
+
+CARRIED = "the calibration value carried forward"
+MEDIAN = "the training median"
+RIDGE = "a ridge on the calibration value and the time since"
+
+CHOICE_FOLDS = 5
+MIN_GAIN = 0.02  # of the training error: a smaller gain over a plainer control is as likely to be luck
+RIDGE_PENALTY = 1.0
+
+
+@dataclass(frozen=True)
+class FollowUps:
+    """Readings that follow a calibration. Every array has an entry per reading."""
+
+    subject: Index
+    true: Array
+    calibration: Array  # mmHg
+    elapsed: Array  # since the calibration
+
+    def at(self, rows: Mask) -> "FollowUps":
+        return FollowUps(self.subject[rows], self.true[rows], self.calibration[rows], self.elapsed[rows])
+
+    @property
+    def inputs(self) -> Array:
+        return np.column_stack([self.calibration, self.elapsed])
+
+
+Predictor = Callable[[FollowUps, FollowUps], Array]
+"""From the training readings and the tested ones, to a pressure for each of the tested."""
+
+
+def calibrated_control(training: FollowUps, tested: FollowUps) -> tuple[str, Array]:
+    """Which candidate does best on unseen training subjects, and its predictions. `tested.true` is not read."""
+    chosen = CARRIED
+    if len(np.unique(training.subject)) > 1:
+        errors = {name: _cross_validated_error(predictor, training) for name, predictor in _CANDIDATES.items()}
+        chosen = next(name for name, error in errors.items() if error <= (1 + MIN_GAIN) * min(errors.values()))
+    return chosen, _CANDIDATES[chosen](training, tested)
+
+
+def subject_folds(subject: Index) -> list[Mask]:
+    fold = compact(subject) % CHOICE_FOLDS
+    return [fold == number for number in range(fold.max() + 1)]
+
+
+def _cross_validated_error(predictor: Predictor, readings: FollowUps) -> float:
+    splits = ((readings.at(~held_out), readings.at(held_out)) for held_out in subject_folds(readings.subject))
+    return float(sum(np.abs(predictor(training, tested) - tested.true).sum() for training, tested in splits))
+
+
+def _carried(training: FollowUps, tested: FollowUps) -> Array:
+    return tested.calibration
+
+
+def _median(training: FollowUps, tested: FollowUps) -> Array:
+    return np.full(len(tested.subject), np.median(training.true))
+
+
+def _ridge(training: FollowUps, tested: FollowUps) -> Array:
+    """Written out, because the audit would wait longer for scikit-learn to load than for all its checks."""
+    centre, scale = training.inputs.mean(axis=0), np.maximum(training.inputs.std(axis=0), 1e-6)
+    x, level = (training.inputs - centre) / scale, training.true.mean()
+    weights = np.linalg.solve(x.T @ x + RIDGE_PENALTY * np.eye(2), x.T @ (training.true - level))
+    # A drift in time is not carried beyond the longest span that training has seen.
+    inputs = np.column_stack([tested.calibration, np.minimum(tested.elapsed, training.elapsed.max())])
+    return level + (inputs - centre) / scale @ weights
+
+
+_CANDIDATES: dict[str, Predictor] = {CARRIED: _carried, MEDIAN: _median, RIDGE: _ridge}
+"""From the plainest."""
