@@ -1,68 +1,76 @@
 """Turn anyone's table into a predictions table with our column names."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
+from bench.audit import headers
+from bench.audit.headers import NO_COLUMN, adopt, free
+from bench.audit.pressures import OF_MODEL, PRESSURES, holds_pressures, pressure_headers, read_pressures
+from bench.audit.split_column import adopt_split, holds_numbers, read_split
 from bench.errors import InputError
-from bench.scoring.predictions import split_named
 from bench.tables import names
 from bench.tables.table import Table
-from bench.tables.values import refuse
-from bench.types import TARGETS
+from bench.tables.values import MISSING
+from bench.types import Array
 
-_ROLES = {
-    "true": "true|truth|groundtruth|gt|ref|reference|actual|measured|observed|obs|real|label|target|cuff|test",
-    "pred": "pred|preds|predict|predicted|prediction|predictions|est|estimate|estimated|estimation|hat|output|model",
-    "baseline": "baseline",
-}
-_IDS = {
-    **{name: names.SPELLINGS[name] for name in ("subject", "record", "segment", "fold")},
-    "repeat": ("repeat", "cvrepeat", "repetition", "seed"),
-    "cluster": ("cluster",),
-}
-_SPLIT = ("split", "datasplit", "traintest", "traintestsplit", "partition", "subset", "set")
-_FLAGS = {"istest": True, "intest": True, "test": True, "istrain": False, "intrain": False, "train": False}
-_TRUTH = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False)
-PRESSURES = tuple(f"{target}_{role}" for target in TARGETS for role in _ROLES)
-COLUMNS = (*_IDS, "split", "sex", *PRESSURES)
-_OPTION = "--column NAME=HEADER"
+__all__ = ["COLUMNS", "PRESSURES", "id_column", "predictions_from", "pressure_headers"]
+
+_UNITS = ("subject", "record", "segment", "cluster")
+_GROUPS = ("fold", "inner_fold", "repeat", "model", "dataset")
+COLUMNS = (*_UNITS[:3], *_GROUPS, "cluster", "split", "time", "sex", *PRESSURES)
+_NO_INNER_FOLD = ("-1", "none", "None", "test", "outer", "final", "refit")
+_CLOCK_TIME = r"(?i)(?:\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?)?"
+HALF_DAY_S = 12 * 3600
 
 
-def predictions_from(table: Table, mapping: Mapping[str, str]) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The predictions, and the header that each column came from. `mapping` (our name -> header) comes first."""
+def predictions_from(table: Table, mapping: Mapping[str, str | None]) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The predictions, and the header that each column came from. `mapping` (our name -> header) comes first.
+
+    Only `mapping` gives a `repeat` or a `dataset` here: `bench.audit.interpretation` weighs other candidates.
+    """
     source = _mapped(table, mapping)
-    for name, spellings in _IDS.items():
-        _adopt(table, source, name, *spellings)
-    _adopt(table, source, "sex", *names.SPELLINGS["sex"])
-    _adopt_split(table, source)
-    columns: dict[str, object] = dict(_pressures(table, source))
+    for name in _UNITS:
+        adopt(table, source, name, *names.SPELLINGS.get(name, (name,)))
+    _adopt_folds_and_split(table, source)
+    adopt(table, source, "sex", *names.SPELLINGS["sex"])
+    _adopt_model(table, source)
+    columns: dict[str, object] = dict(read_pressures(table, source))
     _adopt_bare_id(table, source)
 
-    for name in _IDS.keys() & source.keys():
-        ids = table.ids(source[name])
-        columns[name] = ids.mask(ids == "").astype("category")
-    if "split" in source:
-        columns["split"] = _split(table, source["split"])
-    if "sex" in source:
-        try:
-            columns["sex"] = table.sex(source["sex"])
-        except InputError as error:  # sex only serves one of the standards, so the audit goes on without it
-            table.notes.append(f"{error} Sex was not used.")
-            del source["sex"]
+    columns |= {name: id_column(table, source[name]) for name in _UNITS if source.get(name)}
+    columns |= {name: id_column(table, source[name], groups=True) for name in _GROUPS if source.get(name)}
+    if source.get("split"):
+        columns["split"] = read_split(table, source["split"])
+    frame = pd.DataFrame(columns, index=table.cells.index).reset_index(drop=True)
+    if "inner_fold" in frame:
+        _mark_outer_rows(table, source, frame)
+    _add_sex(table, source, frame)
+    _add_time(table, source, frame)
     if "subject" not in source:
         table.notes.append(f"No subject column was recognised among {table.listing()}. Use --column subject=HEADER.")
-    frame = pd.DataFrame(columns, index=table.cells.index).reset_index(drop=True)
-    return frame, {name: source[name] for name in COLUMNS if name in source}
+    known = [name for name in COLUMNS if source.get(name)]
+    return frame, {name: source[name] for name in [*known, *(name for name in source if OF_MODEL in name)]}
 
 
-def _mapped(table: Table, mapping: Mapping[str, str]) -> dict[str, str]:
+def id_column(table: Table, header: str, groups: bool = False) -> pd.Series:
+    """A subject may be called NA, but in a column of `groups`, such as folds, that marks a gap."""
+    ids = table.ids(header)
+    # "None" is a fair name for a model, or for one of its settings.
+    gaps = ids.str.lower().isin(MISSING - {"none"}) if groups else ids == ""
+    return pd.Series(pd.Categorical.from_codes(*pd.factorize(ids.mask(gaps))), ids.index)
+
+
+def _mapped(table: Table, mapping: Mapping[str, str | None]) -> dict[str, str]:
+    """A name that is to have no column gets the header "", which keeps it from being looked for."""
     if unknown := [name for name in mapping if name not in COLUMNS]:
         raise InputError(f"{unknown[0]!r} is not a column of a predictions table. Use one of {', '.join(COLUMNS)}.")
     source = {}
     for name, header in mapping.items():
+        if header is None or (header == NO_COLUMN and header not in table.columns):
+            source[name] = ""
+            continue
         found = [header] if header in table.columns else [c for c in table.columns if names.key(c) == names.key(header)]
         if len(found) != 1:
             raise InputError(f"{table.path} has no one column {header!r} for {name}. Choose from {table.listing()}.")
@@ -70,112 +78,78 @@ def _mapped(table: Table, mapping: Mapping[str, str]) -> dict[str, str]:
     return source
 
 
-def _adopt(table: Table, source: dict[str, str], name: str, *patterns: str) -> None:
-    """Give `name` the free, filled column whose key fits the earliest pattern."""
-    if name in source:
-        return
-    keys = {c: {names.key(c), names.bare_key(c)} for c in table.columns if c not in source.values()}
-    for pattern in patterns:
-        found = [c for c in keys if any(re.fullmatch(pattern, key) for key in keys[c]) and (table.text(c) != "").any()]
-        if len(found) > 1:
-            raise InputError(
-                f"{table.path}: both {found[0]!r} and {found[1]!r} could be {name}. Choose with --column {name}=HEADER."
-            )
-        if found:
-            source[name] = found[0]
-            return
+def _adopt_folds_and_split(table: Table, source: dict[str, str]) -> None:
+    nested = "fold" not in source and bool(free(table, source, headers.OUTER_FOLD))
+    adopt(table, source, "fold", headers.OUTER_FOLD, *names.SPELLINGS["fold"], headers.LEFT_OUT)
+    adopt_split(table, source)
+    adopt(table, source, "inner_fold", headers.INNER_FOLD, *(names.SPELLINGS["fold"] if nested else ()))
+    for column in free(table, source, headers.NUMBERED_SPLIT):
+        if holds_numbers(table, column):
+            source.setdefault("fold", column)
 
 
-def _adopt_split(table: Table, source: dict[str, str]) -> None:
-    """Headers such as "set", "phase" or "fold" mean many things, so the cells decide."""
-    if "split" in source:
-        return
-    named = [column for spelling in _SPLIT for column in table.columns if names.bare_key(column) == spelling]
-    free = [column for column in table.columns if column not in source.values() or column == source.get("fold")]
-    for column in [*(column for column in named if column in free), *free]:
-        head = table.text(column).iloc[:: max(1, len(table) // 200)].map(names.fold)
-        flag = names.key(column) in _FLAGS and head.isin(_TRUTH).all()
-        if flag or head.map(split_named).notna().mean() > 0.5:
-            source["split"] = column
-            if source.get("fold") == column:
-                del source["fold"]
-            return
-    for column in (column for column in named if column in free and (table.text(column) != "").any()):
-        if "fold" not in source and table.ids(column).str.fullmatch(r"(?i)(?:fold|split|cv)?[ _-]?\d+").all():
-            table.notes.append(f"Column {column!r} was read as fold numbers. If it means train and test, write those.")
-            source["fold"] = column
-        else:
-            source["split"] = column  # to be refused, with its first cell
-        return
-
-
-def _split(table: Table, column: str) -> pd.Series:
-    cells = table.text(column)
-    meaning = {cell: split_named(names.fold(cell)) for cell in cells.unique()}
-    if (is_test := _FLAGS.get(names.key(column))) is not None:
-        flags = {cell: _TRUTH[names.fold(cell)] for cell in meaning if names.fold(cell) in _TRUTH}
-        meaning |= {cell: "test" if flag == is_test else "train" for cell, flag in flags.items()}
-    unknown = cells.isin([cell for cell, split in meaning.items() if split is None])
-    refuse(
-        f"{table.path}, column {column!r}", cells, unknown, "is not train, validation, calibration or test. Correct it."
-    )
-    return cells.astype("category").map(meaning).astype("category")
+def _adopt_model(table: Table, source: dict[str, str]) -> None:
+    for column in [*free(table, source, headers.MODEL), *free(table, source, headers.METHOD)]:
+        if "model" not in source and table.text(column).nunique() > 1 and not holds_pressures(table, column):
+            source["model"] = column
 
 
 def _adopt_bare_id(table: Table, source: dict[str, str]) -> None:
-    """A column called "id" names people if it repeats within one side of one fold; otherwise it may number rows."""
+    """A column called "id" may number rows. It names people if it repeats within one side of one fit."""
     if "subject" in source or (column := table.find("id")) is None or column in source.values():
         return
-    if table.cells.duplicated([column, *(source[name] for name in ("split", "fold") if name in source)]).any():
+    side = [column, *(source[name] for name in ("split", "target", *_GROUPS) if source.get(name))]
+    side += free(table, source, "|".join([headers.DRAW, headers.REPEAT, headers.DATASET]))
+    runs = free(table, source, headers.DRAW_OR_RECORDING)
+    references = [header for name, header in source.items() if name.endswith("_true") and header]
+    # A row's number comes back in each run too, but always with the same reference.
+    readings = table.cells.drop_duplicates([*side, *references]) if runs else table.cells
+    if readings.duplicated(side).any() or table.cells.duplicated([*side, *runs]).any():
         table.notes.append(f"Column {column!r} was taken for the subject, since its values repeat.")
         source["subject"] = column
 
 
-def pressure_headers(table: Table, taken: Mapping[str, str]) -> dict[str, str]:
-    """`taken` (our name -> header), with the header of each of `PRESSURES` that the table has."""
-    source = dict(taken)
-    for target in TARGETS:
-        spelled = f"(?:{'|'.join(names.SPELLINGS[target])})"
-        for role, words in _ROLES.items():
-            patterns = (f"{target}{role}", f"y?(?:{spelled}y?(?:{words})|(?:{words}){spelled})(?:value)?")
-            _adopt(table, source, f"{target}_{role}", *patterns)
-        _adopt(table, source, f"{target}_true", f"y?{spelled}")
-    return source
-
-
-def _pressures(table: Table, source: dict[str, str]) -> dict[str, np.ndarray]:
-    source |= pressure_headers(table, source)
-    complete = [target for target in TARGETS if {f"{target}_true", f"{target}_pred"} <= source.keys()]
-    if not complete:
-        return _unnamed_pressures(table, source)
-    for name in [name for name in PRESSURES if name in source and name[:3] not in complete]:
-        table.notes.append(f"Column {source.pop(name)!r} has no partner, so it was not scored. See {_OPTION}.")
-    return {name: table.pressure(source[name]) for name in PRESSURES if name in source}
-
-
-def _unnamed_pressures(table: Table, source: dict[str, str]) -> dict[str, np.ndarray]:
-    """y_true and y_pred, with the target in another column or left to the values to tell."""
-    found = dict(source)
-    for role in ("true", "pred"):
-        words = _ROLES[role].replace("target|", "")
-        _adopt(table, found, role, f"(?:y|bp)?(?:{words})(?:bp|value)?", *(("y", "target") if role == "true" else ()))
-    if not {"true", "pred"} <= found.keys():
-        raise InputError(
-            f"{table.path} needs a reference and a prediction for SBP or DBP, such as sbp_true and sbp_pred, but has "
-            f"{table.listing()}. Name them with --column sbp_true=HEADER --column sbp_pred=HEADER."
+def _mark_outer_rows(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:
+    """The rows outside the inner loop have no inner fold. Without a split column, that makes them the test rows."""
+    frame["inner_fold"] = frame["inner_fold"].mask(frame["inner_fold"].isin(_NO_INNER_FOLD))
+    if "split" not in frame and frame["inner_fold"].isna().any():
+        frame["split"] = pd.Categorical(np.where(frame["inner_fold"].isna(), "test", "validation"))
+        table.notes.append(
+            f"Rows with a fold in {source['inner_fold']!r} were taken for validation, the rest for test."
         )
-    values = {role: table.pressure(found[role]) for role in ("true", "pred")}
-    spelled = {spelling: target for target in TARGETS for spelling in names.SPELLINGS[target]}
-    for column in (column for column in table.columns if names.key(table.text(column).iloc[0]) in spelled):
-        cells = table.text(column)
-        target_of = cells.map({cell: spelled.get(names.key(cell), "") for cell in cells.unique()}).to_numpy()
-        if others := int((target_of == "").sum()):
-            table.notes.append(f"Rows whose {column!r} is neither SBP nor DBP were not scored: {others:,}.")
-        break
-    else:
-        known = values["true"][np.isfinite(values["true"])]
-        target_of = np.full(len(table), "dbp" if len(known) and np.median(known) < 95 else "sbp")
-        table.notes.append(f"{found['true']!r} was taken for {target_of[0].upper()} from its values. See {_OPTION}.")
-    pairs = [(target, role) for target in TARGETS if target in target_of for role in values]
-    source |= {f"{target}_{role}": found[role] for target, role in pairs}
-    return {f"{target}_{role}": np.where(target_of == target, values[role], np.nan) for target, role in pairs}
+
+
+def _add_sex(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:
+    if source.get("sex"):
+        try:
+            frame["sex"] = table.sex(source["sex"])
+        except InputError as error:  # sex only serves one of the standards, so the audit goes on without it
+            table.notes.append(f"{error} Sex was not used.")
+            del source["sex"]
+
+
+def _add_time(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:
+    named = "time" in source
+    try:
+        adopt(table, source, "time", *headers.TIME)
+        if source.get("time"):
+            frame["time"] = _seconds(table, source, frame)
+    except InputError as error:  # times only serve calibration, so the audit goes on without them
+        if named:
+            raise
+        if "split" in frame and (frame["split"] == "calibration").any():
+            table.notes.append(f"{error} Times were not used.")
+        source.pop("time", None)
+
+
+def _seconds(table: Table, source: dict[str, str], frame: pd.DataFrame) -> Array:
+    """A clock time needs its date. Without one, a subject whose times may pass midnight has no known order."""
+    column = source["time"]
+    seconds = table.times(column)
+    if not table.text(column).str.fullmatch(_CLOCK_TIME).all():
+        return seconds
+    if dates := free(table, source, "date"):
+        return table.times(dates[0]) + seconds % (2 * HALF_DAY_S)
+    subjects = frame["subject"].cat.codes if "subject" in frame else np.zeros(len(frame))
+    times = pd.Series(seconds).groupby(subjects)
+    return np.where(times.transform("max") - times.transform("min") > HALF_DAY_S, np.nan, seconds)

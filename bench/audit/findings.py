@@ -18,7 +18,7 @@ class Finding:
     seen: str
     why: str  # why it matters
     ask: str  # what to ask the authors for
-    target: str = ""  # sbp or dbp, where the check is about one of them
+    target: str = ""  # sbp, dbp or map, where the check is about one of them
     figures: dict[str, Any] = field(default_factory=dict)
 
 
@@ -54,16 +54,22 @@ def paragraph(text: str, indent: str = "") -> str:
     return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def describe(findings: Iterable[Finding]) -> str:
-    """Findings as text. The targets of one check share a heading, and one that passed needs no reasons."""
+def by_check(findings: Iterable[Finding]) -> list[list[Finding]]:
+    """The targets of one check, where they have the same status, share a heading."""
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
         groups.setdefault((finding.status, finding.check), []).append(finding)
+    return list(groups.values())
+
+
+def describe(findings: Iterable[Finding]) -> str:
+    """Findings as text. One that passed needs no reasons."""
     blocks = []
-    for (status, check), group in groups.items():
+    for group in by_check(findings):
+        first = group[0]
         lines = [f"{finding.target.upper()}: {finding.seen}" if finding.target else finding.seen for finding in group]
-        if status != OK:
-            lines += [f"Why it matters: {group[0].why}", f"Ask for: {group[0].ask}"]
-        heading = f"[{status.upper()}] {check.replace('_', ' ')}"
+        if first.status != OK:
+            lines += [f"Why it matters: {first.why}", f"Ask for: {first.ask}"]
+        heading = f"[{first.status.upper()}] {first.check.replace('_', ' ')}"
         blocks.append("\n".join([heading, *(paragraph(line, "    ") for line in lines)]))
     return "\n\n".join(blocks)

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bench.audit.design import Design, distinct_per, joint
+from bench.audit.calibration_order import calibration_findings
+from bench.audit.design import Design
 from bench.audit.findings import LEAKAGE, NOT_CHECKABLE, OK, WARNING, Check, Finding
+from bench.audit.grouping import count, examples, joint, rows_per
 from bench.scoring.predictions import codes
 from bench.types import Index, Mask
 
@@ -43,20 +45,15 @@ VALIDATION = Check(
     "Tuning on people that the model has learned favours settings that memorise. The test error itself stays fair.",
     "a validation set of separate subjects.",
 )
-CALIBRATION = Check(
-    "calibration",
-    "A calibrated model knows each person's pressure. It cannot be compared with a calibration-free one.",
-    "the error of carrying each calibration value forward, and the time since calibration.",
-)
 DUPLICATES = Check(
     "repeated_rows",
     "Repeats give some segments more weight, and several models in one table are scored as if they were one.",
-    "one table per model, with one row per segment and fold.",
+    "one row per segment and fold, and a column that names the model (--column model=HEADER).",
 )
 
 
-def overlap_findings(predictions: pd.DataFrame, subject_ids: str) -> Iterator[Finding]:
-    design = Design.of(predictions)
+def overlap_findings(predictions: pd.DataFrame, subject_ids: str, design: Design | None = None) -> Iterator[Finding]:
+    design = design or Design.of(predictions)
     subjects = _overlap("subject", design.subject, design.seen, design, predictions)
     near_misses = [] if subjects.status == LEAKAGE else list(_near_misses(design, predictions))
     if subjects.status == OK and (near_misses or subject_ids != "known"):
@@ -68,6 +65,7 @@ def overlap_findings(predictions: pd.DataFrame, subject_ids: str) -> Iterator[Fi
         yield _overlap("record", design.record, design.seen, design, predictions)
     yield _overlap("segment", design.segment, design.seen | design.role["calibration"], design, predictions)
     yield from near_misses
+    yield from calibration_findings(design, predictions)
     yield from _other_sides(design)
 
 
@@ -75,44 +73,46 @@ def _crossing(design: Design, unit: Index) -> Mask:
     return design.on_both_sides(unit, design.seen, design.scored) | design.in_several_folds(unit)
 
 
-def _count(unit: Index, rows: Mask) -> int:
-    return len(pd.unique(unit[rows & (unit >= 0)]))
-
-
-def _examples(ids: pd.Series, rows: Mask) -> list[str]:
-    return [str(name)[:40] for name in ids[rows].drop_duplicates().astype("str").sort_values().head(5)]
-
-
 def _overlap(noun: str, unit: Index, seen: Mask, design: Design, predictions: pd.DataFrame) -> Finding:
-    check, tested = OVERLAP[noun], _count(unit, design.scored)
+    check, tested = OVERLAP[noun], count(unit, design.scored)
     if not tested:
         return check(NOT_CHECKABLE, f"The table has no ids that tell its test {noun}s apart.")
-    if not seen.any() and design.folds_per_repeat < 2:
+    if not seen.any() and design.folds_of_repeat.max() < 2:
         return check(NOT_CHECKABLE, "The table lists neither training rows nor several folds.")
 
     both, several = design.on_both_sides(unit, seen, design.scored), design.in_several_folds(unit)
     crossing = both | several
-    share, examples = crossing.sum() / design.scored.sum(), _examples(predictions[noun], crossing)
-    figures = {"shared": _count(unit, crossing), "tested": tested, "test_row_share": share, "examples": examples}
+    share, named = crossing.sum() / design.scored.sum(), examples(predictions[noun], crossing)
+    figures = {"shared": count(unit, crossing), "tested": tested, "test_row_share": share, "examples": named}
     if crossing.any():
         other = "training" if not (seen & ~design.role["train"]).any() else "training or tuning"
         ways = [way for way, rows in ((f"also in {other}", both), ("in several test folds", several)) if rows.any()]
         seen_text = (
             f"{figures['shared']:,} of {tested:,} test {noun}s {'is' if figures['shared'] == 1 else 'are'} "
             f"{' or '.join(ways)}, with {crossing.sum():,} of the {design.scored.sum():,} test rows ({share:.1%}). "
-            f"For example: {', '.join(map(repr, examples))}."
+            f"For example: {', '.join(map(repr, named))}."
         )
+        if several.any() and not design.told_apart and design.repeat.max() < 0:
+            seen_text += " If the folds were drawn several times, a column must say so: --column repeat=HEADER."
         return check(LEAKAGE, seen_text, **figures)
 
     if blank := int(((design.scored | seen) & (unit < 0)).sum()):
         return check(NOT_CHECKABLE, f"No named {noun} crosses the split, but {blank:,} rows name none.", **figures)
-    if design.role["train"].any():
-        return check(OK, f"None of the {tested:,} test {noun}s is among the training rows of its model.", **figures)
-    if design.repeated().any():
-        repeats = "The same readings are tested in several folds, as in repeated splits, and no training row is listed."
+    unlisted = design.scored & ~design.training_listed
+    if not unlisted.any():
+        rows = "training rows of its model"
+        if not design.role["train"].any():
+            rows = "validation folds; training on those folds alone is assumed"
+        return check(OK, f"None of the {tested:,} test {noun}s is among the {rows}.", **figures)
+    if design.repeated[unlisted].any():
+        repeats = (
+            "The same readings seem to be tested in several folds, as in repeated splits, and no training row is "
+            "listed. If a column numbers the repeats, name it with --column repeat=HEADER."
+        )
         return check(NOT_CHECKABLE, repeats, **figures)
-    if design.folds_per_repeat < 2:
-        return check(NOT_CHECKABLE, "The table lists no training rows.", **figures)
+    if design.folds_of_repeat[unlisted].min() < 2:
+        which = " for some of its repeats" if design.training_listed.any() else ""
+        return check(NOT_CHECKABLE, f"The table lists no training rows{which}.", **figures)
     if blank := int((design.scored & (design.fold < 0)).sum()):
         return check(NOT_CHECKABLE, f"No {noun} is in two folds, but {blank:,} test rows name no fold.", **figures)
     alone = f"Each of the {tested:,} {noun}s is tested in one fold; training on the other folds alone is assumed."
@@ -125,24 +125,19 @@ def _near_misses(design: Design, predictions: pd.DataFrame) -> Iterator[Finding]
         loose = pd.Series(written).astype("str").str.lower().str.replace(r"\s+|\.0$", "", regex=True)
         loose = np.append(codes(loose.str.replace(r"(^|\D)0+(\d)", r"\1\2", regex=True)), -1)[code]
         if loose.max() < len(written) - 1 and (rows := _crossing(design, loose)).any():
-            examples = _examples(predictions["subject"], np.isin(loose, loose[rows]))
-            yield LOOKALIKES(WARNING, f"Similar ids are on both sides: {', '.join(map(repr, examples))}.")
+            named = examples(predictions["subject"], np.isin(loose, loose[rows]))
+            yield LOOKALIKES(WARNING, f"Similar ids are on both sides: {', '.join(map(repr, named))}.")
     if "cluster" in predictions:
         cluster = codes(predictions["cluster"])
-        shared, tested = _count(cluster, _crossing(design, cluster)), _count(cluster, design.scored)
+        shared, tested = count(cluster, _crossing(design, cluster)), count(cluster, design.scored)
         if 2 * shared > tested:  # a few may straddle the edge of a fold
             yield CLUSTERS(WARNING, f"{shared:,} of {tested:,} clusters cross the split.", shared=shared, tested=tested)
 
 
 def _other_sides(design: Design) -> Iterator[Finding]:
-    tuning = design.role["validation"] & design.seen
-    if tuning.any() and (
-        shared := _count(design.subject, design.on_both_sides(design.subject, design.role["train"], tuning))
-    ):
+    if shared := count(design.subject, design.tuned_on_training()):
         yield VALIDATION(WARNING, f"Subjects in both training and validation: {shared:,}.", shared=shared)
-    if rows := int(design.role["calibration"].sum()):
-        yield CALIBRATION(WARNING, f"Calibration rows, which were not scored: {rows:,}.", rows=rows)
     named = design.scored & (design.segment >= 0)
-    copies = distinct_per(joint(design.fold, design.segment), np.arange(len(named)), named)
+    copies = rows_per(joint(design.segment, design.repeat, design.fold, design.inner_fold), named)
     if rows := int((named & (copies > 1)).sum()):
         yield DUPLICATES(WARNING, f"{rows:,} test rows share their segment with another of the same fold.", rows=rows)

@@ -1,26 +1,43 @@
 """Audit a table of predictions, with no dataset and no model."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bench.audit import table_checks
-from bench.audit.findings import LEAKAGE, OK, Finding, describe, paragraph, plain, worst_first
-from bench.audit.overlap import OVERLAP, overlap_findings
+from bench.audit.calibration_order import ORDER
+from bench.audit.design import Design
+from bench.audit.findings import LEAKAGE, NOT_CHECKABLE, OK, Finding, describe, paragraph, plain, worst_first
+from bench.audit.grouping import joint
+from bench.audit.interpretation import read_study
+from bench.audit.overlap import OVERLAP
 from bench.audit.performance import Scored, performance_findings
+from bench.audit.study import UNNAMED, Study
+from bench.audit.two_readings import split_findings
+from bench.errors import InputError
 from bench.scoring.metrics import score
-from bench.scoring.predictions import sides
+from bench.scoring.predictions import codes_of, records_stand_in, sides
 from bench.scoring.standards import NOT_ASSESSABLE
+from bench.tables.frames import as_table
+
+CLEAN = "No leakage found in the split. A table cannot show leaks in scaling, selection or tuning."
 
 
 @dataclass(frozen=True)
 class Audit:
-    """The findings, worst first, and a row of `bench.score` per target. Print it to read it."""
+    """The findings, worst first, and a row of `bench.score` per target. Print it to read it.
+
+    With several models, `models` holds the audit of each, and `findings` all of theirs. Scores are never pooled, so
+    `scores` is then empty, unless a plain `sbp_pred` stands beside the columns that name their model.
+    """
 
     findings: tuple[Finding, ...]
     scores: dict[str, dict[str, Any]]
+    models: dict[str, "Audit"] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # how the table was read
 
     @property
     def leakage(self) -> bool:
@@ -29,38 +46,67 @@ class Audit:
 
     @property
     def verdict(self) -> str:
+        leaky = [name for name, audit in self.models.items() if audit.leakage]
+        if 0 < len(leaky) < len(self.models):
+            return f"Leakage found for {', '.join(map(repr, leaky))}: those scores do not measure the error in use."
+        if self.leakage and all(finding.check == ORDER.name for finding in self.findings if finding.status == LEAKAGE):
+            return "Leakage found: later readings were used for calibration, which no device could do."
         if self.leakage:
             return "Leakage found: these scores do not measure the error on new people."
-        if any(finding.check == OVERLAP["subject"].name and finding.status == OK for finding in self.findings):
-            return "No leakage found in the split. A table cannot show leaks in scaling, selection or tuning."
-        return "Leakage is not checkable: this table cannot show whether training and test share people."
+        if self._statuses(OVERLAP["subject"].name) != {OK}:
+            return "Leakage is not checkable: this table cannot show whether training and test share people."
+        if NOT_CHECKABLE in self._statuses(ORDER.name):
+            return "Leakage is not checkable: this table cannot show whether calibration came before the test rows."
+        return CLEAN
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values; None where a figure does not exist."""
         findings = [asdict(finding) for finding in self.findings]
-        return plain({"leakage": self.leakage, "verdict": self.verdict, "scores": self.scores, "findings": findings})
+        result = plain({"leakage": self.leakage, "verdict": self.verdict, "scores": self.scores, "findings": findings})
+        if self.models:
+            result["models"] = {name: audit.to_dict() for name, audit in self.models.items()}
+        return result
 
     def __str__(self) -> str:
-        scores = "\n".join(_score_line(row) for row in self.scores.values())
-        return "\n\n".join([paragraph(self.verdict), scores, describe(self.findings)])
+        blocks = ["\n".join(map(paragraph, self.notes))] if self.notes else []
+        blocks.append(paragraph(self.verdict))
+        if not self.models:
+            return "\n\n".join([*blocks, self._score_lines(), describe(self.findings)])
+        blocks += [f"Model {name!r}\n{audit._score_lines()}" for name, audit in self.models.items()]
+        for name, audit in self.models.items():
+            blocks += [f"== Model {name!r} ==\n{paragraph(audit.verdict)}", describe(audit.findings)]
+        return "\n\n".join(blocks)
+
+    def _statuses(self, check: str) -> set[str]:
+        return {finding.status for finding in self.findings if finding.check == check}
+
+    def _score_lines(self) -> str:
+        return "\n".join(_score_line(row) for row in self.scores.values())
 
 
 def audit_predictions(
-    predictions: pd.DataFrame, *, seed: int = 0, subject_ids: str = "known", reference: str = "unknown"
+    predictions: pd.DataFrame,
+    *,
+    seed: int = 0,
+    subject_ids: str = "known",
+    reference: str = "unknown",
+    columns: Mapping[str, str | None] | None = None,
 ) -> Audit:
     """Check a predictions table for leakage, and for what else makes a score misleading.
 
     Parameters
     ----------
     predictions : pandas.DataFrame
-        As for `bench.score`, in mmHg. `record`, `segment` and `repeat` columns are used too.
+        Pressures in mmHg. Its columns are read as `bpbench audit` reads those of a file: see docs/audit.md.
     seed, subject_ids, reference
         As for `bench.score`.
+    columns : dict, optional
+        Settles what a column means, as `--column` does: ``{"repeat": "run", "dataset": None}``.
 
     Returns
     -------
     Audit
-        Its `findings`, worst first, and the `scores` of each target.
+        Its `findings`, worst first, and the `scores` of each target; or, in `models`, an audit for each model.
 
     Examples
     --------
@@ -70,33 +116,75 @@ def audit_predictions(
     >>> audit.findings[0].status, audit.findings[0].check
     ('leakage', 'subject_overlap')
     """
-    if _records_stand_in(predictions):
+    return audit_study(read_study(as_table(predictions), columns or {}), seed, subject_ids, reference)
+
+
+def audit_study(study: Study, seed: int, subject_ids: str, reference: str) -> Audit:
+    if records_stand_in(study.frame):
         subject_ids = "unknown"
+    models = dict(study.models())
+    if len(models) == 1:
+        only = _audit_model(study, models.popitem()[1], seed, subject_ids, reference)
+        return replace(only, notes=tuple(study.notes))
+    audits, failures = {}, []
+    for name, predictions in models.items():
+        try:
+            audits[name] = _audit_model(study, predictions, seed, subject_ids, reference)
+        except InputError as error:
+            failures.append(f"Model {name!r} was not audited: {error}")
+    if not audits:
+        raise InputError(failures[0])
+    findings = [
+        replace(finding, seen=f"Model {name!r}: {finding.seen}", figures=finding.figures | {"model": name})
+        for name, audit in audits.items()
+        for finding in audit.findings
+    ]
+    scores = audits[UNNAMED].scores if UNNAMED in audits and "model" not in study.frame else {}
+    return Audit(worst_first(findings), scores, audits, (*study.notes, *failures))
+
+
+def _audit_model(study: Study, predictions: pd.DataFrame, seed: int, subject_ids: str, reference: str) -> Audit:
+    if not (test := sides(predictions)[1]).any():
+        raise InputError("no test row is listed. Check the split column.")
+    design = Design.of(predictions)
+    findings = [
+        *split_findings(study, predictions, design, subject_ids),
+        *table_checks.unit_findings(predictions, test),
+    ]
+    predictions = _for_scoring(predictions, design)
+    del design  # it is as large as the table
     table = score(predictions, seed=seed, subject_ids=subject_ids, reference=reference)
     scores = {row["target"]: row for row in table.to_dict("records")}
-    test = sides(predictions)[1]
-    findings = [*overlap_findings(predictions, subject_ids), *table_checks.unit_findings(predictions, test)]
     other_units = {finding.target for finding in findings if finding.check == table_checks.UNITS.name}
     for target, row in scores.items():
         if target in other_units:
             row |= dict.fromkeys(("bhs", "ieee1708", "aami", "aami_criterion_2", "aami_cohort"), NOT_ASSESSABLE)
             row |= dict.fromkeys(("within_5", "within_10", "within_15"), np.nan)
-        findings += performance_findings(Scored.of(predictions, row, in_mmhg=target not in other_units), seed)
+        scored = Scored.of(predictions, row, in_mmhg=target not in other_units)
+        row["control"] = scored.control.name
+        findings += performance_findings(scored, seed)
     findings += table_checks.unscored_findings(predictions, test)
     findings.append(table_checks.subject_count(min(row["n_subjects"] for row in scores.values()), subject_ids))
     return Audit(worst_first(findings), scores)
 
 
-def _records_stand_in(predictions: pd.DataFrame) -> bool:
-    """A sweep on data without ids, such as UCI, repeats the record as the subject and clusters its neighbours."""
-    if not {"subject", "record", "cluster"} <= set(predictions.columns):
-        return False
-    subject, record = (predictions[name].astype("str") for name in ("subject", "record"))
-    return subject.equals(record) and 2 * predictions["cluster"].nunique() < subject.nunique()
+def _for_scoring(predictions: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """`score` counts a reading once only across repeats, and takes its control from the rows marked for training."""
+    if design.repeated.any():
+        predictions = predictions.assign(repeat=joint(design.repeat, design.fold))
+    if design.inner_fold[design.scored].min() >= 0:
+        predictions = predictions.assign(repeat=joint(codes_of(predictions, "repeat"), design.inner_fold))
+    if design.validates_in_folds and not design.role["train"].any():
+        # Each was trained on by the other folds' models, so it belongs to none.
+        folds = {name: predictions[name].mask(design.seen) for name in ("repeat", "fold") if name in predictions}
+        predictions = predictions.assign(split=predictions["split"].astype("str").mask(design.seen, "train"), **folds)
+    return predictions
 
 
 def _score_line(row: dict[str, Any]) -> str:
     interval = "" if np.isnan(row["mae_lo"]) else f" ({row['mae_lo']:.2f} to {row['mae_hi']:.2f})"
     others = {"mean error": row["me"], "SD": row["sd"], "RMSE": row["rmse"], "r": row["r"]}
     figures = ", ".join(f"{name} {value:.2f}" for name, value in others.items() if not np.isnan(value))
-    return f"{row['target'].upper()}: MAE {row['mae']:.2f}{interval}, {figures}, n = {row['n_segments']:,}"
+    lines = [f"{row['target'].upper()}: MAE {row['mae']:.2f}{interval}, {figures}, n = {row['n_segments']:,}"]
+    control = f"Control ({row['control']}): MAE {row['control_mae']:.2f}. Against it: {row['vs_control']}."
+    return "\n".join([*lines, paragraph(f"{control} {row['warnings']}", "     ")])

@@ -9,7 +9,7 @@ from bench.audit.findings import NOT_CHECKABLE, OK, WARNING, Check, Finding
 from bench.scoring.predictions import numbers, targets_in
 from bench.scoring.standards import AAMI_SUBJECTS
 from bench.tables.table import KPA_BELOW
-from bench.types import Mask
+from bench.types import TARGETS, Mask
 
 POSSIBLE_MMHG = (10, 350)
 
@@ -45,8 +45,8 @@ def unit_findings(predictions: pd.DataFrame, scored: Mask) -> Iterator[Finding]:
             if len(values) and (median := np.median(values)) < KPA_BELOW:
                 yield UNITS(WARNING, f"The median {noun} is {median:.3g}: kPa or a scaled value, not mmHg.", target)
                 break
-            if len(targets) == 2:
-                sbp, dbp = (numbers(predictions, f"{name}_{role}")[scored] for name in targets)
+            if target in TARGETS and set(TARGETS) <= set(targets):
+                sbp, dbp = (numbers(predictions, f"{name}_{role}")[scored] for name in TARGETS)
                 if (sbp < dbp).sum() > (sbp > dbp).sum():
                     yield UNITS(WARNING, f"The {noun} is mostly lower for SBP than for DBP: they look swapped.", target)
                     break
@@ -60,8 +60,8 @@ def unscored_findings(predictions: pd.DataFrame, scored: Mask) -> Iterator[Findi
         target: np.isfinite([numbers(predictions, f"{target}_{role}")[scored] for role in ("true", "pred")])
         for target in targets_in(predictions)
     }
-    # A table may give SBP and DBP a row each; such a row lacks nothing.
-    row_each = not np.all([pair.any(axis=0) for pair in present.values()], axis=0).any()
+    # A table may give each target a row of its own; such a row lacks nothing.
+    row_each = np.sum([pair.any(axis=0) for pair in present.values()], axis=0).max() == 1 and len(present) > 1
     for target, pair in present.items():
         expected = pair.any(axis=0) if row_each and pair.any() else np.ones(pair.shape[1], bool)
         if rows := int((expected & ~pair.all(axis=0)).sum()):

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bench.audit.predictions import audit_predictions
 from bench.cli import main
 from bench.scoring.metrics import score
+from tests.audit.studies import DESIGNS, generate
 from tests.scoring.simulated import cohort
 
 
@@ -102,6 +104,39 @@ def test_targets_may_have_a_row_each(audit, table):
     assert result["scores"]["dbp"]["mae"] == pytest.approx(wide["scores"]["dbp"]["mae"])
 
 
+@pytest.mark.parametrize("seed", range(100, 100 + 2 * len(DESIGNS)))
+def test_a_frame_and_its_file_get_the_same_audit(audit, seed):
+    table = generate(seed).table
+    (status, result), of_frame = audit(table), audit_predictions(table)
+    assert (status, result["findings"]) == (of_frame.leakage, of_frame.to_dict()["findings"])
+
+
+def test_none_says_that_there_is_no_such_column(audit, table):
+    assert "not checkable" in audit(table, "--column", "fold=none")[1]["verdict"]
+
+
+def test_windows_of_one_cuff_reading_do_not_make_up_the_pairs_that_aami_needs(audit):
+    subject = np.repeat(np.arange(85), 3)
+    table = pd.DataFrame({"subject": subject, "fold": subject % 5, "sbp_true": 95 + subject})
+    scores = audit(table.assign(sbp_pred=table.sbp_true + np.tile([-2, 1, 2], 85)))[1]["scores"]
+    assert scores["sbp"]["aami"] == "not assessable"
+
+
+@pytest.mark.parametrize("named", [False, True], ids=["detected", "named"])
+@pytest.mark.parametrize(
+    ("encoding", "header", "ids"),
+    [
+        ("cp1251", "Пациент", ["Иванов", "Петров", "Сидорова", "Кузнецов", "Смирнова", "Попов"]),
+        ("shift_jis", "subject", ["佐藤", "鈴木", "高橋", "田中", "伊藤", "山田"]),
+    ],
+)
+def test_ids_and_headers_in_other_code_pages_are_read(tmp_path, capsys, table, encoding, header, ids, named):
+    table = table[:36].assign(subject=np.repeat(ids, 6), fold=table.fold.mask(table.segment == 0, 1))
+    table.rename(columns={"subject": header}).to_csv(tmp_path / "p.csv", index=False, encoding=encoding)
+    assert main(["audit", str(tmp_path / "p.csv"), "--json", *(["--encoding", encoding] if named else [])]) == 1
+    assert json.loads(capsys.readouterr().out)["findings"][0]["figures"]["examples"] == ids[:1]
+
+
 def test_ids_stay_the_text_they_are(audit, table):
     ids = {"s0": "007", "s1": "NA", "s2": "=1+1", "s3": "<b>"}
     leaky = table.replace({"subject": ids}).assign(fold=table.fold.mask(table.segment.isin([0, 6, 12, 18]), 4))
@@ -115,6 +150,7 @@ def test_ids_stay_the_text_they_are(audit, table):
         (lambda table: table.assign(split="train"), (), "no test row"),
         (lambda table: table.assign(split=np.where(table.segment == 4, "tset", "test")), (), "row 6: 'tset'"),
         (lambda table: table.assign(**{"SBP pred": 1}), (), "could be sbp_pred"),
+        (lambda table: table, ("--encoding", "klingon"), "klingon"),
         (lambda table: table, ("--column", "subject=nobody"), "'nobody'"),
         (lambda table: table, ("--column", "person=subject"), "Use one of subject"),
     ],
@@ -133,4 +169,4 @@ def test_the_command_explains_a_leak_and_loads_nothing_slow(table, tmp_path):
     assert all(words in done.stdout for words in ("30 of 30 test subjects", "Why it matters", "Ask for"))
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "pandas" in imported
-    assert not imported & {"mlflow", "hydra", "sklearn", "numba", "scipy.stats", "matplotlib", "openpyxl"}
+    assert not imported & {"mlflow", "hydra", "sklearn", "numba", "scipy.stats", "matplotlib", "openpyxl", "jinja2"}

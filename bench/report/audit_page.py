@@ -1,0 +1,121 @@
+"""An audit as one page, with its styles and plots inside, to attach to a review."""
+
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from bench.audit.findings import OK, Finding, by_check
+from bench.audit.predictions import CLEAN, Audit
+from bench.audit.source import SIMULATED, Source
+from bench.audit.study import Study
+from bench.report.charts import Readings, scatter
+from bench.report.drawing import Chart
+from bench.report.labels import interval, one_line
+from bench.report.table import ReportTable, TableCell, count, figure
+from bench.scoring.predictions import sides
+
+MAX_PLOTTED_MODELS = 12
+_HEADINGS = (
+    "Pressure",
+    "MAE",
+    "Control's MAE",
+    "Ratio",
+    "Against the control",
+    "Mean error",
+    "SD",
+    "r",
+    "Subjects",
+    "n",
+)
+
+
+@dataclass(frozen=True)
+class ModelSection:
+    name: str  # empty where the table has one model
+    verdict: str
+    tone: str
+    plots: list[Chart]
+    groups: list[list[Finding]]  # by status and check
+
+
+def audit_page(audit: Audit, study: Study, source: Source) -> str:
+    tables = dict(study.models())
+    audits = audit.models or dict.fromkeys(tables, audit)
+    sections = [
+        ModelSection(name, own.verdict, _tone(own), _plots(own, name, tables[name], place), by_check(own.findings))
+        for place, (name, own) in enumerate(audits.items())
+    ]
+    of_scores = (row["warnings"] for own in audits.values() for row in own.scores.values() if row["warnings"])
+    headline, _, explanation = audit.verdict.partition(". " if audit.verdict == CLEAN else ": ")
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # A control character in an id, or a file name that is not UTF-8, has no place in a page.
+        finalize=lambda value: one_line(value) if type(value) is str else value,
+    )
+    return environment.get_template("audit.html").render(
+        headline=headline,
+        explanation=explanation[:1].upper() + explanation[1:],
+        tone=_tone(audit),
+        source=source,
+        simulated=SIMULATED if source.simulated else "",
+        warnings=list(dict.fromkeys([*source.warnings, *of_scores])),
+        notes=[*source.lines, *audit.notes],
+        scores=_scores_table(audits),
+        sections=sections,
+        passed=OK,
+        version=version("bpbench"),
+    )
+
+
+def _tone(audit: Audit) -> str:
+    if audit.leakage:
+        return "leaky"
+    return "honest" if audit.verdict == CLEAN else "quiet"
+
+
+def _scores_table(audits: dict[str, Audit]) -> ReportTable:
+    rows = [(name, row) for name, audit in audits.items() for row in audit.scores.values()]
+    controls = dict.fromkeys(row["control"] for _, row in rows)
+    note = (
+        "In mmHg, with 95% intervals over subjects. Error is prediction minus reference. The control is the best "
+        f"predictor that sees no waveform: here, {' or '.join(controls)}."
+    )
+    if list(audits) == [""]:
+        return ReportTable("Error on the test rows", _HEADINGS, [_score_cells(row) for _, row in rows], note)
+    cells = [[name, *_score_cells(row)] for name, row in rows]
+    return ReportTable("Each model's error on its test rows", ("Model", *_HEADINGS), cells, note)
+
+
+def _score_cells(row: dict[str, Any]) -> list[TableCell | str]:
+    return [
+        row["target"].upper(),
+        figure(row["mae"], aside=interval(row["mae_lo"], row["mae_hi"])),
+        figure(row["control_mae"]),
+        figure(row["control_ratio"], aside=interval(row["control_ratio_lo"], row["control_ratio_hi"])),
+        row["vs_control"],
+        figure(row["me"], sign="+"),
+        figure(row["sd"]),
+        figure(row["r"]),
+        count(row["n_subjects"]),
+        count(row["n_segments"]),
+    ]
+
+
+def _plots(audit: Audit, name: str, predictions: pd.DataFrame, place: int) -> list[Chart]:
+    if place >= MAX_PLOTTED_MODELS:
+        return []
+    tested, kind = predictions[sides(predictions)[1]], _tone(audit).replace("quiet", "guess")
+    return [
+        scatter(
+            f"{target.upper()}: prediction against reference", name or "Test rows", kind, Readings.of(tested, target)
+        )
+        for target in audit.scores
+    ]
