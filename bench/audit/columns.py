@@ -110,13 +110,18 @@ def _adopt_bare_id(table: Table, source: dict[str, str]) -> None:
 
 
 def _mark_outer_rows(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:
-    """The rows outside the inner loop have no inner fold. Without a split column, that makes them the test rows."""
+    """Where the outer loop's test rows have no inner fold, those that have one were held out for tuning."""
     frame["inner_fold"] = frame["inner_fold"].mask(frame["inner_fold"].isin(_NO_INNER_FOLD))
-    if "split" not in frame and frame["inner_fold"].isna().any():
-        frame["split"] = pd.Categorical(np.where(frame["inner_fold"].isna(), "test", "validation"))
-        table.notes.append(
-            f"Rows with a fold in {source['inner_fold']!r} were taken for validation, the rest for test."
-        )
+    split = frame["split"].astype("str") if "split" in frame else pd.Series("test", frame.index)
+    tested, inner = split == "test", frame["inner_fold"].notna()
+    if not ((tested & inner).any() and (tested & ~inner).any()):
+        return
+    # Unless they are the same readings: each inner model may score the outer test set too.
+    keys = [name for name in frame if name in ("subject", "segment", "fold") or name.endswith("_true")]
+    reading = frame.groupby(keys, dropna=False).ngroup()
+    if "split" not in frame or not reading[tested & inner].isin(reading[tested & ~inner]).all():
+        frame["split"] = split.mask(tested & inner, "validation").astype("category")
+        table.notes.append(f"Held-out rows with a fold in {source['inner_fold']!r} were taken for validation.")
 
 
 def _add_sex(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:

@@ -47,8 +47,9 @@ def adopt(table: Table, source: dict[str, str], name: str, *patterns: str) -> No
     """Give `name` the free, filled column whose key fits the earliest pattern."""
     if name in source:
         return
+    candidates = free(table, source, "|".join(patterns))
     for pattern in patterns:
-        found = [column for column in free(table, source, pattern) if (table.text(column) != "").any()]
+        found = [column for column in candidates if fits(column, pattern) and (table.text(column) != "").any()]
         if len(found) > 1:
             raise InputError(
                 f"{table.path}: both {found[0]!r} and {found[1]!r} could be {name}. Choose with --column {name}=HEADER."

@@ -152,7 +152,7 @@ def _meaning(header: str, rows: Rows, value: Index) -> str:
 def _groups_rows(table: Table, header: str) -> bool:
     """Whether a column's values recur, as those of a measurement or a row number do not."""
     cells = headers.sample(table, header, size=2000)
-    return fits(header, f"{_ANY_DRAWS}|{_DATASETS}") or 1 < len(set(cells)) <= len(cells) // 2
+    return fits(header, f"{_ANY_DRAWS}|{_DATASETS}") or len(set(cells)) <= len(cells) // 2
 
 
 def _listed(ids: list[str]) -> str:

@@ -100,8 +100,11 @@ def test_a_validation_set_apart_does_not_clear_test_folds_that_share_subjects(rn
         lambda rows, tested: rows.assign(split=np.where(tested, "outer_test", "inner_val")),
         lambda rows, tested: rows.assign(inner_fold=(rows.subject % 3).mask(tested)),
         lambda rows, tested: rows.assign(inner_fold=(rows.subject % 3).mask(tested, -1)),
+        lambda rows, tested: pd.concat(
+            [listed(rows[~tested], rows.subject[~tested] % 3, "inner_fold"), rows[tested].assign(split="test")]
+        ),
     ],
-    ids=["train and test", "inner and outer words", "no inner fold", "inner fold -1"],
+    ids=["train and test", "inner and outer words", "no inner fold", "inner fold -1", "inner rows called test"],
 )
 def test_nested_folds_are_judged_by_the_outer_loop(rng, rows, outer_rows):
     def nested(fold):
