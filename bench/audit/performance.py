@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bench.audit import published
-from bench.audit.design import joint
 from bench.audit.findings import NOT_CHECKABLE, OK, WARNING, Check, Finding
+from bench.audit.grouping import joint
 from bench.scoring import standards
 from bench.scoring.bootstrap import Bootstrap
 from bench.scoring.control import CARRIED
@@ -198,8 +198,8 @@ def _standards(scored: Scored) -> Finding:
     if row["ieee1708"] != standards.NOT_ASSESSABLE and sample.subjects < standards.IEEE_2019_SUBJECTS:
         ieee += f" by its 2014 edition; since 2019 it needs {standards.IEEE_2019_SUBJECTS} subjects"
     seen = (
-        f"AAMI {aami}. BHS {_grade(row['bhs'], standards.BHS_SUBJECTS)}. IEEE 1708 {ieee}. {row['within_5']:.0f}, "
-        f"{row['within_10']:.0f} and {row['within_15']:.0f}% of errors are within 5, 10 and 15 mmHg."
+        f"AAMI {aami}. BHS {_grade(row['bhs'], standards.BHS_SUBJECTS)}. IEEE 1708 {ieee}. Of the errors, "
+        f"{row['within_5']:.0f}, {row['within_10']:.0f} and {row['within_15']:.0f}% are within 5, 10 and 15 mmHg."
     )
     if 0 < sample.pairs < len(scored.true):
         seen += f" Rows that share a reference count once, which leaves {sample.pairs:,} readings."

@@ -18,6 +18,7 @@ from bench.audit.performance import Scored, performance_findings
 from bench.audit.study import UNNAMED, Study
 from bench.audit.two_readings import split_findings
 from bench.errors import InputError
+from bench.scoring.grading import GRADES
 from bench.scoring.metrics import score
 from bench.scoring.predictions import codes_of, records_stand_in, sides
 from bench.scoring.standards import NOT_ASSESSABLE
@@ -158,7 +159,7 @@ def _audit_model(study: Study, predictions: pd.DataFrame, seed: int, subject_ids
     other_units = {finding.target for finding in findings if finding.check == table_checks.UNITS.name}
     for target, row in scores.items():
         if target in other_units:
-            row |= dict.fromkeys(("bhs", "ieee1708", "aami", "aami_criterion_2", "aami_cohort"), NOT_ASSESSABLE)
+            row |= dict.fromkeys(GRADES, NOT_ASSESSABLE)
             row |= dict.fromkeys(("within_5", "within_10", "within_15"), np.nan)
         scored = Scored.of(predictions, row, in_mmhg=target not in other_units)
         row["control"] = scored.control.name

@@ -1,6 +1,7 @@
 """Where an audited table came from: a file, or a run whose record knows more than its predictions show."""
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -52,7 +53,7 @@ class Source:
         used = (name if name == header else f"{header!r} as {name}" for name, header in self.columns.items())
         lines = [f"Read {self.rows:,} rows, with {', '.join(used)}."]
         lines += [f"Dropped ({reason}): {count:,}." for reason, count in self.dropped.items()]
-        if self.record and (share := self.record.evidence.get("subject_overlap")) is not None:
+        if self.record and math.isfinite(share := self.record.evidence["subject_overlap"]):
             lines.append(f"On the run's own folds, {share:.1%} of test rows have their subject's id in training.")
         return lines
 

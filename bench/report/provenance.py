@@ -8,6 +8,7 @@ import pandas as pd
 
 from bench.audit.findings import LEAKAGE, WARNING
 from bench.audit.predictions import audit_predictions
+from bench.audit.source import with_record
 from bench.records import Record
 from bench.report.grouping import CohortRuns
 from bench.report.labels import (
@@ -136,6 +137,7 @@ def cohort_audit_tables(cohort: CohortRuns) -> list[ReportTable]:
 def predictions_audit(record: Record, predictions: pd.DataFrame) -> tuple[str, ReportTable]:
     """What `bpbench audit` says of a run's predictions: its verdict, and every finding."""
     audit = audit_predictions(predictions, subject_ids=record.cohort.subject_ids, reference=record.cohort.reference)
+    audit = with_record(audit, record)
     rows: list[list[TableCell | str]] = [
         [
             TableCell(finding.check.replace("_", " "), aside=finding.target.upper()),

@@ -110,3 +110,10 @@ def test_a_setting_of_one_regime_does_not_part_a_leaky_run_from_its_honest_twin(
     assert set(build_report([leaky, honest], tmp_path).effects.run_id) == {honest.run_id}
     usual = run("rf", "inter", 17)
     assert set(build_report([leaky, honest, usual], tmp_path).effects.run_id) == {usual.run_id}
+
+
+def test_the_pages_audit_never_clears_a_run_that_peeked(tmp_path):
+    build_report([run("rf", "inter", 9, peek=True)], tmp_path)
+    html = (tmp_path / "report.html").read_text()
+    assert "Leakage found" in html
+    assert "No leakage found" not in html
