@@ -1,11 +1,13 @@
 """Turn anyone's table into a predictions table with our column names."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from bench.audit import headers
+from bench.audit.calibration_rows import mark_calibration_rows
 from bench.audit.headers import NO_COLUMN, adopt, free
 from bench.audit.pressures import OF_MODEL, PRESSURES, holds_pressures, pressure_headers, read_pressures
 from bench.audit.split_column import adopt_split, holds_numbers, read_split
@@ -19,8 +21,11 @@ __all__ = ["COLUMNS", "PRESSURES", "id_column", "predictions_from", "pressure_he
 
 _UNITS = ("subject", "record", "segment", "cluster")
 _GROUPS = ("fold", "inner_fold", "repeat", "model", "dataset")
-COLUMNS = (*_UNITS[:3], *_GROUPS, "cluster", "split", "time", "sex", *PRESSURES)
+COLUMNS = (*_UNITS[:3], *_GROUPS, "cluster", "split", "calibration", "time", "sex", *PRESSURES)
 _NO_INNER_FOLD = ("-1", "none", "None", "test", "outer", "final", "refit")
+# As caret and tidymodels write them: "Fold1.Rep2", or "Fold1" beside "Repeat2".
+_FOLD_CELL, _REPEAT_CELL = r"fold[ _-]?\d+", r"rep(?:eat)?[ _-]?(\d+)"
+_BOTH_CELL = rf"{_FOLD_CELL}[\W_]*{_REPEAT_CELL}|{_REPEAT_CELL}[\W_]*{_FOLD_CELL}"
 _CLOCK_TIME = r"(?i)(?:\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?)?"
 HALF_DAY_S = 12 * 3600
 
@@ -28,24 +33,26 @@ HALF_DAY_S = 12 * 3600
 def predictions_from(table: Table, mapping: Mapping[str, str | None]) -> tuple[pd.DataFrame, dict[str, str]]:
     """The predictions, and the header that each column came from. `mapping` (our name -> header) comes first.
 
-    Only `mapping` gives a `repeat` or a `dataset` here: `bench.audit.interpretation` weighs other candidates.
+    No header gives a `repeat` or a `dataset` here: `bench.audit.interpretation` weighs those candidates.
     """
     source = _mapped(table, mapping)
     for name in _UNITS:
         adopt(table, source, name, *names.SPELLINGS.get(name, (name,)))
     _adopt_folds_and_split(table, source)
-    adopt(table, source, "sex", *names.SPELLINGS["sex"])
     _adopt_model(table, source)
     columns: dict[str, object] = dict(read_pressures(table, source))
     _adopt_bare_id(table, source)
 
     columns |= {name: id_column(table, source[name]) for name in _UNITS if source.get(name)}
     columns |= {name: id_column(table, source[name], groups=True) for name in _GROUPS if source.get(name)}
+    if source.get("repeat") and source["repeat"] == source.get("fold") and _holds(table, source["fold"], _BOTH_CELL):
+        columns["repeat"] = table.ids(source["fold"]).str.extract(f"(?i){_REPEAT_CELL}")[0].astype("category")
     if source.get("split"):
         columns["split"] = read_split(table, source["split"])
     frame = pd.DataFrame(columns, index=table.cells.index).reset_index(drop=True)
     if "inner_fold" in frame:
         _mark_outer_rows(table, source, frame)
+    mark_calibration_rows(table, source, frame)
     _add_sex(table, source, frame)
     _add_time(table, source, frame)
     if "subject" not in source:
@@ -86,6 +93,22 @@ def _adopt_folds_and_split(table: Table, source: dict[str, str]) -> None:
     for column in free(table, source, headers.NUMBERED_SPLIT):
         if holds_numbers(table, column):
             source.setdefault("fold", column)
+    _adopt_by_cells(table, source)
+
+
+def _adopt_by_cells(table: Table, source: dict[str, str]) -> None:
+    """Cells such as "Fold1.Rep2" say what they are, whatever their header."""
+    for column in free(table, source):
+        if "fold" not in source and _holds(table, column, f"{_FOLD_CELL}|{_BOTH_CELL}"):
+            source["fold"] = column
+    if source.get("fold") and _holds(table, source["fold"], _BOTH_CELL):
+        source.setdefault("repeat", source["fold"])
+    elif source.get("fold") == "id2" and "id" in free(table, source) and _holds(table, "id", _REPEAT_CELL):
+        source.setdefault("repeat", "id")
+
+
+def _holds(table: Table, column: str, pattern: str) -> bool:
+    return all(re.fullmatch(pattern, cell, re.IGNORECASE) for cell in headers.sample(table, column))
 
 
 def _adopt_model(table: Table, source: dict[str, str]) -> None:
@@ -125,12 +148,13 @@ def _mark_outer_rows(table: Table, source: dict[str, str], frame: pd.DataFrame) 
 
 
 def _add_sex(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:
-    if source.get("sex"):
-        try:
+    try:
+        adopt(table, source, "sex", *names.SPELLINGS["sex"])
+        if source.get("sex"):
             frame["sex"] = table.sex(source["sex"])
-        except InputError as error:  # sex only serves one of the standards, so the audit goes on without it
-            table.notes.append(f"{error} Sex was not used.")
-            del source["sex"]
+    except InputError as error:  # sex only serves one of the standards, so the audit goes on without it
+        table.notes.append(f"{error} Sex was not used.")
+        source.pop("sex", None)
 
 
 def _add_time(table: Table, source: dict[str, str], frame: pd.DataFrame) -> None:

@@ -64,6 +64,14 @@ class Rows:
             > 1
         )
 
+    def splits_alike(self, value: Index) -> bool:
+        """Whether each value has test folds of the same sizes, as draws of one procedure have and recordings do not."""
+        tested = pd.DataFrame({"value": value, "fold": self.fold, "owner": self.owner})[self.scored & (value >= 0)]
+        folds = tested.groupby(["value", "fold"])["owner"]
+        return any(
+            sizes.sort_values().groupby("value").agg(tuple).nunique() == 1 for sizes in (folds.nunique(), folds.size())
+        )
+
     def could_be_fits(self, value: Index) -> bool:
         """Whether each value has most of the subjects and a whole split of them, as a separate fit would."""
         rows, group = (value >= 0) & (self.owner >= 0), value + 1

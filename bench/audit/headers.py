@@ -25,7 +25,9 @@ DRAW = _numbered("(?:random|rng|split|cv)?seed|randomstate|(?:cv)?iter(?:ation)?
 REPEAT = _numbered("repeat")
 DRAW_OR_RECORDING = _numbered("repetition|rep|replicate|run|trial|round")
 DATASET = _numbered("dataset|database|db|cohort|study|corpus")
-SITE = _numbered("(?:data)?source|site|cent(?:re|er)|hospital|clinic|institution")  # may also be a place on the body
+SITE = _numbered("(?:data)?source|site|cent(?:re|er)|hospital|clinic|institution|origin")  # or a place on the body
+CALIBRATION = "cal|calib|calibration"
+CALIBRATION_FLAG = f"(?:is|for|usedfor)(?:{CALIBRATION})|(?:is)?(?:{CALIBRATION})(?:flag|row|point|reading|sample)"
 TIME = (*names.SPELLINGS["time"], "elapsed(?:time)?|(?:measurement|reading|recording)time|seconds|minutes?|hours?")
 
 

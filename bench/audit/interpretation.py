@@ -103,6 +103,13 @@ def _read_model(study: Study, header: str) -> None:
     if model.nunique() < 2 or (rows.follows_folds(codes(model)) and not told):
         del study.frame["model"], study.columns["model"]
         return
+    if rows.under(codes(model)) is Readings.ONE_VALUE and fits(header, headers.METHOD) and not told:
+        study.notes.append(
+            f"No subject has two values of {header!r}, so they were scored together. "
+            f"Use {option('model', header)} if those are models."
+        )
+        del study.frame["model"], study.columns["model"]
+        return
     if model[scored].isna().any():
         model = model.astype("str").mask(scored & model.isna(), UNNAMED).astype("category")
     study.frame["model"] = model
@@ -144,7 +151,9 @@ def _meaning(header: str, rows: Rows, value: Index) -> str:
         return ""
     if fits(header, _DRAWS):  # such a word never means a recording
         return "either" if readings is Readings.DIFFERENT else "repeat"
-    if readings is Readings.SAME or (readings is Readings.ALIKE and fits(header, headers.REPEAT)):
+    if readings is Readings.SAME or (
+        readings is Readings.ALIKE and fits(header, headers.REPEAT) and rows.splits_alike(value)
+    ):
         return "repeat"
     return "record" if readings is Readings.DIFFERENT else "either"
 

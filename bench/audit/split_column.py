@@ -12,7 +12,7 @@ from bench.tables.values import refuse
 
 _HEADERS = ("split", "datasplit", "traintest", "traintestsplit", "partition", "subset", "set")
 _FLAGS = {"istest": True, "intest": True, "test": True, "istrain": False, "intrain": False, "train": False}
-_TRUTH = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False)
+TRUTH = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n"), False)
 
 
 def adopt_split(table: Table, source: dict[str, str]) -> None:
@@ -22,7 +22,7 @@ def adopt_split(table: Table, source: dict[str, str]) -> None:
     named = [column for spelling in _HEADERS for column in table.columns if names.bare_key(column) == spelling]
     free = [column for column in table.columns if column not in source.values() or column == source.get("fold")]
     for column in [*(column for column in named if column in free), *free]:
-        flag = names.key(column) in _FLAGS and all(names.fold(cell) in _TRUTH for cell in sample(table, column))
+        flag = names.key(column) in _FLAGS and all(names.fold(cell) in TRUTH for cell in sample(table, column))
         if flag or names_sides(table, column):
             source["split"] = column
             if source.get("fold") == column:
@@ -51,7 +51,7 @@ def read_split(table: Table, column: str) -> pd.Series:
     cells = table.text(column)
     meaning = {cell: _side(cell) for cell in cells.unique()}
     if (is_test := _FLAGS.get(names.key(column))) is not None:
-        flags = {cell: _TRUTH[names.fold(cell)] for cell in meaning if names.fold(cell) in _TRUTH}
+        flags = {cell: TRUTH[names.fold(cell)] for cell in meaning if names.fold(cell) in TRUTH}
         meaning |= {cell: "test" if flag == is_test else "train" for cell, flag in flags.items()}
     unknown = cells.isin([cell for cell, split in meaning.items() if split is None])
     refuse(

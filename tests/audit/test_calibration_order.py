@@ -69,3 +69,31 @@ def test_a_copy_of_the_calibration_value_shows_no_skill():
     statuses = {finding.check: finding.status for finding in audit.findings}
     assert statuses["skill_against_mean"] == "warning"
     assert f"{(carried - table.sbp_true)[table.split == 'test'].abs().mean():.2f}" in seen(audit, "skill_against_mean")
+
+
+def flagged(places, header, yes=1, no=0):
+    table = calibrated(places)
+    marked = table.split == "calibration"
+    return table.assign(split=table.split.mask(marked, "test"), **{header: np.where(marked, yes, no)})
+
+
+@pytest.mark.parametrize(
+    "marks", [("is_calibration",), ("is_cal", True, False), ("calibration", "yes", ""), ("role", "calibration", "use")]
+)
+def test_a_column_of_its_own_may_mark_the_calibration_rows(marks):
+    audit = audit_predictions(flagged([0], *marks))
+    assert (outcome(audit), audit.scores["sbp"]["n_segments"]) == ("clean", 30 * 9)
+    late = flagged([9], *marks)
+    assert audit_predictions(late).leakage
+    assert audit_predictions(late.query("split == 'test'").drop(columns="split")).leakage
+    assert not audit_predictions(late, columns={"calibration": None}).leakage
+
+
+def test_a_column_that_says_which_predictions_were_calibrated_marks_no_rows():
+    variants = pd.concat(calibrated([]).assign(is_cal=used) for used in (0, 1))
+    assert "calibration" not in {finding.check for finding in audit_predictions(variants).findings}
+    applied = flagged(range(2, 10), "calibration")
+    audit = audit_predictions(applied)
+    assert not audit.leakage
+    assert "--column calibration=calibration" in " ".join(audit.notes)
+    assert audit_predictions(applied, columns={"calibration": "calibration"}).leakage

@@ -171,3 +171,36 @@ def test_two_unread_columns_may_explain_it_together(rng, rows):
 def test_row_numbers_that_return_in_each_run_are_not_taken_for_people(rng, rows):
     anonymous = rows.drop(columns="subject").assign(id=rows.index, fold=folds_of(rng, rows.index, 5))
     assert outcome(audit_predictions(pd.concat(anonymous.assign(run=n) for n in range(2)))) == "not checkable"
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda fold, n: {"Resample": [f"Fold{k}.Rep{n}" for k in fold]},
+        lambda fold, n: {"fold": [f"repeat_{n}_fold_{k}" for k in fold]},
+        lambda fold, n: {"id": f"Repeat{n}", "id2": [f"Fold{k}" for k in fold]},
+    ],
+    ids=["caret", "repeat first", "tidymodels"],
+)
+def test_cells_may_name_both_the_fold_and_the_repeat(rng, rows, written):
+    def repeated(units):
+        return audit_predictions(pd.concat(rows.assign(**written(folds_of(rng, units, 5), n)) for n in range(3)))
+
+    assert outcome(repeated(rows.subject)) == "clean"
+    assert outcome(repeated(rows.index)) == "leakage"
+
+
+def test_repeated_recordings_of_one_label_are_not_cleared_as_repeated_fits(rng):
+    table = recordings(rng, True, "repeat").drop(columns="split")
+    audit = audit_predictions(table.assign(fold=folds_of(rng, table.subject * 3 + table["repeat"], 5)))
+    assert outcome(audit) == "not checkable"
+    assert "--column record=repeat" in seen(audit, "subject_overlap")
+
+
+def test_columns_that_only_describe_the_subjects_leave_the_audit_as_it_is(rng, rows):
+    table = rows.assign(fold=by_subject(rng, rows))
+    described = table.assign(method=np.where(rows.subject % 2, "cuff", "line"), sex="F", Sex="F")
+    audit = audit_predictions(described)
+    assert outcome(audit) == "clean"
+    assert audit.scores["sbp"]["mae"] == audit_predictions(table).scores["sbp"]["mae"]
+    assert set(audit_predictions(described, columns={"model": "method"}).models) == {"cuff", "line"}
