@@ -9,6 +9,7 @@ import pandas as pd
 
 from bench.audit import table_checks
 from bench.audit.calibration_order import ORDER
+from bench.audit.columns import COLUMNS
 from bench.audit.design import Design
 from bench.audit.findings import LEAKAGE, NOT_CHECKABLE, OK, Finding, describe, paragraph, plain, worst_first
 from bench.audit.grouping import joint
@@ -117,7 +118,10 @@ def audit_predictions(
     >>> audit.findings[0].status, audit.findings[0].check
     ('leakage', 'subject_overlap')
     """
-    return audit_study(read_study(as_table(predictions), columns or {}), seed, subject_ids, reference)
+    unused_twins = predictions.columns.duplicated(keep=False) & ~predictions.columns.isin(COLUMNS)
+    return audit_study(
+        read_study(as_table(predictions.loc[:, ~unused_twins]), columns or {}), seed, subject_ids, reference
+    )
 
 
 def audit_study(study: Study, seed: int, subject_ids: str, reference: str) -> Audit:

@@ -41,7 +41,7 @@ class Result:
     @property
     def scores(self) -> pd.DataFrame:
         """A row per target, as `bench.score` gives it: errors in mmHg, with 95% intervals over subjects."""
-        return pd.DataFrame(list(self.record.scores.values()))
+        return pd.DataFrame(list(self.record.scores.values())).assign(warnings=" ".join(self.record.all_warnings))
 
     @property
     def predictions(self) -> pd.DataFrame:

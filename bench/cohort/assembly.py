@@ -46,10 +46,11 @@ def assemble(dataset: Dataset, quality: Quality) -> Cohort:
 
 
 def shared_rows(cohort: Cohort, other: Cohort) -> Mask:
-    """Which rows of a cohort share a waveform with another dataset. A table's rows are compared by their features."""
+    """Which rows of a cohort share a waveform with another dataset. A table's rows are compared by common features."""
     read = cohort.summary.read
     if cohort.dataset.is_table:
-        groups = _copied_rows(pd.concat([each.dataset.load(GIVEN) for each in (cohort, other)], ignore_index=True))
+        tables = [each.dataset.load(GIVEN) for each in (cohort, other)]
+        groups = _copied_rows(pd.concat(tables, join="inner", ignore_index=True))
     else:
         theirs = _waveform_hashes(other.dataset)
         both = pd.concat([_waveform_hashes(cohort.dataset), theirs.assign(row=theirs.row + read)], ignore_index=True)
@@ -108,6 +109,8 @@ def _waveform_hashes(dataset: Dataset) -> pd.DataFrame:
 
 def _copied_rows(features: pd.DataFrame) -> Index:
     """A table has no waveforms, but rows that agree in several fine-grained columns came from the same one."""
+    if features.columns.empty:
+        return np.arange(len(features))
     fine = features.loc[:, features.nunique() > len(features) / 4]
     codes = pd.factorize(pd.util.hash_pandas_object(features, index=False))[0]
     return np.where(fine.notna().sum(axis=1) >= MIN_FINE_COLUMNS, codes, len(codes) + np.arange(len(codes)))

@@ -72,8 +72,9 @@ def _median(training: FollowUps, tested: FollowUps) -> Array:
 def _ridge(training: FollowUps, tested: FollowUps) -> Array:
     """Written out, because the audit would wait longer for scikit-learn to load than for all its checks."""
     centre, scale = training.inputs.mean(axis=0), np.maximum(training.inputs.std(axis=0), 1e-6)
-    x, level = (training.inputs - centre) / scale, training.true.mean()
-    weights = np.linalg.solve(x.T @ x + RIDGE_PENALTY * np.eye(2), x.T @ (training.true - level))
+    x = (training.inputs - centre) / scale
+    weights = np.linalg.solve(x.T @ x + RIDGE_PENALTY * np.eye(2), x.T @ (training.true - training.true.mean()))
+    level = np.median(training.true - x @ weights)  # the error is absolute, so the median is the best offset
     # A drift in time is not carried beyond the longest span that training has seen.
     inputs = np.column_stack([tested.calibration, np.minimum(tested.elapsed, training.elapsed.max())])
     return level + (inputs - centre) / scale @ weights

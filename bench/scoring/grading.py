@@ -8,7 +8,7 @@ import pandas as pd
 
 from bench.errors import InputError
 from bench.scoring import standards
-from bench.scoring.predictions import codes_of, compact, numbers, targets_in, totals
+from bench.scoring.predictions import codes_of, compact, numbers, seconds, targets_in, totals
 from bench.tables.values import parse_sex
 from bench.types import Array, Index, Mask
 
@@ -74,10 +74,13 @@ def grades(
 def _readings(predictions: pd.DataFrame, subject: Index) -> Index:
     """A subject's rows with the same reference values are one reading, unless times show another between them."""
     rows = pd.DataFrame({target: numbers(predictions, f"{target}_true") for target in targets_in(predictions)})
+    for target in rows.columns[rows.isna().any()]:  # a blank cell beside a known pressure is no new reading
+        others = [rows[other] for other in rows if other != target]
+        rows[target] = rows[target].fillna(rows[target].groupby([subject, *others], dropna=False).transform("first"))
     labels = rows.assign(subject=subject).groupby(["subject", *rows], dropna=False, sort=False).ngroup().to_numpy()
-    if "time" not in predictions or not pd.api.types.is_numeric_dtype(predictions["time"]):
+    if (time := seconds(predictions)) is None:
         return labels
-    time, without_first_target = numbers(predictions, "time"), rows.isna().iloc[:, 0].to_numpy()
+    without_first_target = rows.isna().iloc[:, 0].to_numpy()
     if pd.Series(labels).groupby([subject, without_first_target, time], dropna=False).nunique().max() > 1:
         return labels  # two pressures at one moment: the times restart with each recording, and give no order
     order = np.lexsort((time, without_first_target, subject))

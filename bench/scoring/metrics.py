@@ -76,7 +76,7 @@ def score(
             continue
         true, predicted, sample, cluster = true[rows], predicted[rows], everyone.at(rows), compact(clusters[rows])
         guess, control = baseline(predictions, target, train, test)[0][rows], control_of(predictions, target).at(rows)
-        blind = [guess, np.full(len(true), np.median(predicted))]
+        blind = [guess, *(np.full(len(true), centre(predicted)) for centre in (np.median, np.mean))]
         if control.carried is not None:
             blind.append(control.carried)
         errors, control_errors, *blind_errors = (

@@ -1,6 +1,7 @@
 """What the columns of a predictions table mean: which rows are scored, their clusters and their baseline."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,22 @@ def numbers(predictions: pd.DataFrame, column: str) -> Array:
         return pd.to_numeric(predictions[column]).to_numpy(np.float64, na_value=np.nan)
     except (ValueError, TypeError) as error:
         raise InputError(f"column {column} must hold numbers: {error}. Correct or empty that cell.") from error
+
+
+def seconds(predictions: pd.DataFrame) -> Array | None:
+    """The `time` column, from numbers, dates or durations. None if there is none, or it is other text."""
+    if "time" not in predictions:
+        return None
+    time = predictions["time"]
+    if time.dtype.kind == "m":
+        return time.dt.total_seconds().to_numpy(np.float64)
+    if time.dtype.kind != "M":
+        with suppress(InputError):
+            return numbers(predictions, "time")
+    with suppress(ValueError, TypeError):
+        moments = pd.to_datetime(time, format="ISO8601", utc=True)
+        return (moments - moments.min()).dt.total_seconds().to_numpy(np.float64)
+    return None
 
 
 def baseline(predictions: pd.DataFrame, target: str, train: Mask, test: Mask) -> tuple[Array, str]:

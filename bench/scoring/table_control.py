@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bench.scoring.control import MEDIAN, FollowUps, calibrated_control, subject_folds
-from bench.scoring.predictions import codes_of, fits, numbers, roles, sides
+from bench.scoring.predictions import codes_of, fits, numbers, roles, seconds, sides
 from bench.types import Array, Index, Mask
+
+MIN_SHARED_VARIANCE = 0.1  # of the reference's, for a baseline to pass for each subject's own calibration
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,17 @@ def _follow_ups(predictions: pd.DataFrame, target: str, fit: Index, train: Mask,
     true, subject = numbers(predictions, f"{target}_true"), codes_of(predictions, "subject")
     calibrating = roles(predictions)["calibration"] & np.isfinite(true) & (subject >= 0)
     if calibrating.any():
-        rows = pd.DataFrame({"subject": subject, "repeat": codes_of(predictions, "repeat"), "true": true})
+        repeat = codes_of(predictions, "repeat")
+        if not np.isin(repeat[test], repeat[calibrating]).all():  # the calibration rows are listed once for all
+            repeat = np.where(train, repeat, -1)
+        rows = pd.DataFrame({"subject": subject, "repeat": repeat, "true": true})
         # A training subject is listed again for every fold that trains on it.
         rows = rows.assign(fit=np.where(train, fit, -1), time=_times(predictions), calibrating=calibrating, train=train)
         calibration, elapsed = _last_calibration(rows)
     elif f"{target}_baseline" in predictions:
         calibration = numbers(predictions, f"{target}_baseline")
-        if not pd.Series(calibration[test]).groupby(fit[test]).nunique().gt(1).any():
-            return None  # one value for a whole fold is a training mean
+        if not _is_personal(calibration[test], true[test], fit[test]):
+            return None
         time = pd.Series(_times(predictions))
         elapsed = (time - time.groupby(subject).transform("min")).to_numpy()
     else:
@@ -92,10 +97,17 @@ def _follow_ups(predictions: pd.DataFrame, target: str, fit: Index, train: Mask,
     )
 
 
+def _is_personal(baseline: Array, true: Array, fit: Index) -> bool:
+    """A training mean has one value for a whole fold, and moves away from the fold's own pressures, if at all."""
+    if pd.Series(baseline).groupby(fit).nunique().gt(1).any():
+        return True
+    return bool(np.mean((baseline - baseline.mean()) * (true - true.mean())) > MIN_SHARED_VARIANCE * true.var())
+
+
 def _times(predictions: pd.DataFrame) -> Array:
     """Without times, the order of each subject's rows stands in."""
-    if "time" in predictions and pd.api.types.is_numeric_dtype(predictions["time"]):
-        return numbers(predictions, "time")
+    if (time := seconds(predictions)) is not None:
+        return time
     subject = pd.Series(codes_of(predictions, "subject"))
     return subject.groupby([subject, fits(predictions)]).cumcount().to_numpy(np.float64)
 

@@ -30,6 +30,8 @@ def as_table(frame: pd.DataFrame) -> Table:
 
 
 def _column(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
     if column.dtype.kind in "bf":
         return pa.array(column.astype("float64"), from_pandas=True)
     return pa.array(column if column.dtype.kind in "iumM" else column.astype("str"), from_pandas=True)

@@ -176,3 +176,15 @@ def test_a_notebook_shows_a_users_names_as_text(cohort):
 def test_a_slip_in_a_call_is_named(cohort, arguments, said):
     with pytest.raises(InputError, match=said):
         bench.evaluate(**{"estimator": "mean", "cohort": cohort} | arguments)
+
+
+def test_a_label_in_disguise_is_warned_of_in_the_scores_themselves(here):
+    result = bench.evaluate("ridge", bench.load(people(subjects=40).eval("copy = 2 * sbp + 1")))
+    assert result.scores.warnings.str.startswith("Some columns look like labels").all()
+
+
+def test_external_finds_copied_rows_though_one_table_has_a_further_column(here):
+    table = people().join(pd.DataFrame(np.random.default_rng(0).normal(size=(60, 4))).add_prefix("x"))
+    table.assign(subject="other " + table.subject, z=np.arange(60) % 7).to_csv("source.csv", index=False)
+    with pytest.raises(InputError, match="holds the tested recordings"):
+        bench.evaluate("ridge", bench.load(table), regime={"name": "external", "source": "source.csv"})

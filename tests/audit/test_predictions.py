@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from bench.audit.predictions import audit_predictions
@@ -69,3 +70,9 @@ def test_a_table_of_any_size_gives_strict_json_and_complete_findings(table, rows
     assert len(findings) >= 9
     assert all(finding["seen"] and finding["why"] and finding["ask"] for finding in findings)
     assert "nan" not in str(audit).split()
+
+
+def test_sparse_columns_and_unused_columns_of_one_name_change_nothing(table):
+    twins = pd.DataFrame(0, index=table.index, columns=["remark", "remark"])
+    odd = pd.concat([table.assign(fold=pd.arrays.SparseArray(table.fold)), twins], axis=1)
+    assert statuses(odd) == statuses(table)

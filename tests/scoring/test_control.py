@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,10 +40,13 @@ def test_the_calibrated_control_is_whichever_suits_the_training_subjects(cohort,
     assert calibrated_control(followed(0, **cohort), followed(1, **cohort))[0] == expected
 
 
-def test_the_ridge_is_scikit_learns():
-    training, tested = followed(0, 12, 12, drift=1), followed(1, 12, 12)
-    theirs = make_pipeline(StandardScaler(), Ridge()).fit(training.inputs, training.true).predict(tested.inputs)
-    assert calibrated_control(training, tested)[1] == pytest.approx(theirs)
+def test_the_ridge_has_scikit_learns_slopes_and_is_too_high_as_often_as_too_low():
+    training = followed(0, 12, 12, drift=1)
+    training = replace(training, true=training.true + np.random.default_rng(0).exponential(15, 800))
+    theirs = make_pipeline(StandardScaler(), Ridge()).fit(training.inputs, training.true).predict(training.inputs)
+    ours = calibrated_control(training, training)[1]
+    assert np.diff(ours) == pytest.approx(np.diff(theirs))
+    assert np.mean(ours > training.true) == 0.5
 
 
 @pytest.mark.parametrize("name", ["inter", "calibrated"])
@@ -113,3 +118,35 @@ def test_the_latest_calibration_is_the_one_carried_forward():
     rows = {"subject": "a", "time": range(6), "split": split, "sbp_true": [100, 110, 0, 150, 0, 0], "sbp_pred": 0}
     table = pd.DataFrame(rows).iloc[::-1]
     assert list(control_of(table, "sbp").carried[table.split == "test"]) == [150, 150, 105]
+
+
+def test_far_from_the_labels_skewed_noise_is_no_skill():
+    table, rng = skewed(subjects=2000), np.random.default_rng(1)
+    table["split"] = np.where(table.subject % 2, "train", "test")
+    table["sbp_pred"] = rng.permutation(table.sbp_true.clip(upper=170))
+    table["sbp_true"] += 80 * (table.split == "test")
+    assert score(table).vs_control[0] == "within noise"
+
+
+def recalibrated():
+    """Each subject is calibrated twice, the calibration rows come first, and the latest is the prediction."""
+    levels = np.random.default_rng(0).normal(125, 15, (60, 2))
+    rows = [(s, 100.0 * n, "calibration", levels[s, n], levels[s, n]) for s in range(60) for n in (0, 1)]
+    rows += [(s, 100.0 * n + 9, "test", levels[s, n] + (-1) ** s, levels[s, n]) for s in range(60) for n in (0, 1)]
+    return pd.DataFrame(rows, columns=["subject", "time", "split", "sbp_true", "sbp_pred"])
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda t: t,
+        lambda t: t.assign(time=pd.to_datetime(t.time, unit="s")),
+        lambda t: t.assign(time=pd.to_datetime(t.time, unit="s").astype("str")),
+        lambda t: t.assign(time=pd.to_timedelta(t.time, unit="s")),
+        lambda t: pd.concat([t[t.split != "test"], *(t[t.split == "test"].assign(repeat=n) for n in range(3))]),
+        lambda t: t.query("time == 9").assign(sbp_baseline=lambda t: t.sbp_pred, fold=lambda t: t.subject),
+    ],
+    ids=["seconds", "dates", "dates as text", "durations", "calibrated once for all repeats", "one subject a fold"],
+)
+def test_the_calibration_is_found_however_the_table_is_written(written):
+    assert score(written(recalibrated())).control_mae[0] == pytest.approx(1, abs=0.05)

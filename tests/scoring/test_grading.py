@@ -79,3 +79,8 @@ def test_mean_pressure_is_scored_and_not_graded():
     table = accurate(100).rename(columns={"sbp_true": "map_true", "sbp_pred": "map_pred"})
     assert score(table)[["target", "mae"]].iloc[0].tolist() == ["map", pytest.approx(1)]
     assert grades(table) == ["not applicable"] * 3
+
+
+def test_a_blank_cell_in_the_other_pressure_makes_no_new_reading():
+    table = accurate(85, readings=1, windows=3).assign(time=np.tile([0, 8, 16], 85), dbp_pred=80)
+    assert grades(table.assign(dbp_true=np.tile([80, np.nan, 80], 85)))[0] == NONE
