@@ -1,0 +1,50 @@
+"""The README's figures are those of results/reference."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from bench.report.leaderboard import ADDED_COLUMNS
+from tests.report.text import markdown_rows, svg_texts
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+BOARD = pd.read_csv(ROOT / "results" / "reference" / "leaderboard.csv")
+CELLS = {
+    "UCI, LightGBM on PPG and ECG": ("uci", "ppg_ecg", "lightgbm"),
+    "PPG-BP, CatBoost on PPG and demographics": ("ppgbp", "ppg_demo", "catboost"),
+    "PPG-BP, a forest on demographics alone: no pulse": ("ppgbp", "demo", "rf"),
+}
+
+
+def figures(cell):
+    """As the README prints them: under a leaky split, on new people, and for the control."""
+    rows = BOARD.set_index(["dataset", "features", "model", "regime", "target"]).sort_index().loc[cell]
+    columns = (("intra", "mae"), ("inter", "mae"), ("inter", "control_mae"))
+    return [
+        " / ".join(f"{rows.loc[(regime, target), name]:.1f}" for target in ("sbp", "dbp")) for regime, name in columns
+    ]
+
+
+def test_the_readmes_table_is_the_reference_leaderboards():
+    table = README[README.index("| Mean absolute error") :].split("\n\n")[0]
+    assert markdown_rows(table)[1:] == [[name, *figures(cell)] for name, cell in CELLS.items()]
+
+
+def test_the_readmes_range_on_new_people_is_that_of_the_models_with_a_pulse():
+    errors = BOARD.query("regime == 'inter' and target == 'sbp' and model != 'mean' and features != 'demo'").mae
+    stated = re.search(r"systolic error is (\d+) to (\d+)", README).groups()
+    assert tuple(map(int, stated)) == (round(errors.min()), round(errors.max()))
+
+
+@pytest.mark.parametrize("cell", list(CELLS.values())[:2])
+def test_the_readmes_chart_shows_the_same_figures(cell):
+    shown = svg_texts((ROOT / "results" / "reference" / "leakage.svg").read_bytes())
+    assert {value for pair in figures(cell) for value in pair.split(" / ")} <= set(shown)
+
+
+def test_the_reference_is_of_real_data_and_has_todays_columns():
+    assert not BOARD.simulated.any()
+    assert tuple(BOARD.columns[-len(ADDED_COLUMNS) :]) == ADDED_COLUMNS
