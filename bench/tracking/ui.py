@@ -27,6 +27,8 @@ NAME_COLUMN = {"attributes.`Run Name`": 300}
 COLUMNS = {
     "metrics.`sbp_mae`": 110,
     "metrics.`dbp_mae`": 95,
+    "metrics.`sbp_mase`": 95,
+    "metrics.`sbp_baseline_mae`": 140,
     "metrics.`sbp_control_mae`": 135,
     "tags.`sbp_vs_control`": 125,
     "metrics.`sbp_leakage_difference`": 185,
