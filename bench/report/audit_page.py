@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from bench.audit.findings import OK, Finding, by_check
 from bench.audit.predictions import CLEAN, Audit
@@ -16,6 +14,7 @@ from bench.report.charts import Readings, scatter
 from bench.report.drawing import Chart
 from bench.report.labels import interval, one_line
 from bench.report.table import ReportTable, TableCell, count, figure
+from bench.report.templating import template
 from bench.scoring.predictions import sides
 
 MAX_PLOTTED_MODELS = 12
@@ -51,16 +50,9 @@ def audit_page(audit: Audit, study: Study, source: Source) -> str:
     ]
     of_scores = (row["warnings"] for own in audits.values() for row in own.scores.values() if row["warnings"])
     headline, _, explanation = audit.verdict.partition(". " if audit.verdict == CLEAN else ": ")
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        # A control character in an id, or a file name that is not UTF-8, has no place in a page.
-        finalize=lambda value: one_line(value) if type(value) is str else value,
-    )
-    return environment.get_template("audit.html").render(
+    # A control character in an id, or a file name that is not UTF-8, has no place in a page.
+    page = template("audit.html", finalize=lambda value: one_line(value) if type(value) is str else value)
+    return page.render(
         headline=headline,
         explanation=explanation[:1].upper() + explanation[1:],
         tone=_tone(audit),

@@ -18,10 +18,11 @@ def obstacle(honest: Record, leaky: Record) -> str:
     shared = any(leaky.evidence.get(f"{name}_overlap") for name in ("subject", "waveform"))
     if not shared and leaky.cohort.subject_ids == "known":
         return NOTHING_SHARED
-    if (folds := (_folds_per_draw(honest), _folds_per_draw(leaky)))[0] != folds[1]:
+    honest_folds, leaky_folds = _folds_per_draw(honest), _folds_per_draw(leaky)
+    if honest_folds != leaky_folds:
         return (
-            f"{honest.regime} has {folds[0]:.0f} folds and {leaky.regime} {folds[1]:.0f}, so their training sets "
-            "differ in size. Run both with the same regime.folds"
+            f"{honest.regime} has {honest_folds:.0f} folds and {leaky.regime} {leaky_folds:.0f}, so their training "
+            "sets differ in size. Run both with the same regime.folds"
         )
     if not MIN_TRAINING_RATIO <= (ratio := training_ratio(honest, leaky)) <= 1 / MIN_TRAINING_RATIO:
         return f"{honest.regime} trains on {ratio:.0%} as many rows as {leaky.regime}, which alone could explain a gap"

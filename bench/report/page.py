@@ -4,9 +4,7 @@ import base64
 import hashlib
 from collections import Counter
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from bench.report import labels, provenance, rankings
@@ -21,9 +19,9 @@ from bench.report.headline import FeaturedMethod, headline, headliners
 from bench.report.inputs import inputs_summary, inputs_table
 from bench.report.rankings import RankingTable
 from bench.report.table import ReportTable
+from bench.report.templating import TEMPLATES, template
 from bench.scoring.regime import LADDER
 
-TEMPLATES = Path(__file__).parent / "templates"
 # The exported tables and leaderboard.csv are whole. These bounds keep the page light, and it says what it leaves out.
 MAX_COHORTS = 8
 MAX_BOARDS = 200
@@ -73,14 +71,7 @@ def render(
     regimes = {run.record.regime for cohort in cohorts for run in cohort.runs}
     script = (TEMPLATES / "report.js").read_text(encoding="utf-8")
     shown = _bounded(boards)
-    environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return template("report.html").render(
         headline=headline([chapter.finding for chapter in chapters if chapter.open]),
         chapters=chapters,
         cohorts=cohorts,
