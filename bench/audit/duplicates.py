@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from bench.types import Index, Mask
 
@@ -46,8 +45,13 @@ def waveform_groups(hashed: pd.DataFrame, n_rows: int) -> Index:
     order = np.argsort(hashes)
     repeats = np.flatnonzero(np.diff(hashes[order]) == 0)
     rows = hashed["row"].to_numpy(np.int64)
-    links = coo_array((np.ones(len(repeats)), (rows[order[repeats]], rows[order[repeats + 1]])), (n_rows, n_rows))
-    return connected_components(links, directed=False)[1].astype(np.int64)
+    return linked_groups(rows[order[repeats]], rows[order[repeats + 1]], n_rows)
+
+
+def linked_groups(first: Index, second: Index, nodes: int) -> Index:
+    """A number per node, equal for those that a chain of links joins. Each `first` is linked to its `second`."""
+    links = scipy.sparse.coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(nodes, nodes))
+    return scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def find_duplicates(table: pd.DataFrame, kept: Mask) -> Duplicates:

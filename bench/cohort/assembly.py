@@ -4,11 +4,9 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from bench.audit.cohort import audit_cohort
-from bench.audit.duplicates import waveform_groups
+from bench.audit.duplicates import linked_groups, waveform_groups
 from bench.audit.label_proxies import proxy_columns
 from bench.cohort import cache_files
 from bench.cohort.cohort import Cohort
@@ -119,6 +117,4 @@ def _copied_rows(features: pd.DataFrame) -> Index:
 def _linked_subjects(table: pd.DataFrame) -> Index:
     """One number for all the subjects that shared waveforms connect."""
     subject, waveform = pd.factorize(table.subject)[0], pd.factorize(table.waveform)[0]
-    nodes = 2 * len(table)
-    links = coo_array((np.ones(len(table), dtype=bool), (subject, len(table) + waveform)), shape=(nodes, nodes))
-    return connected_components(links, directed=False)[1][subject].astype(np.int64)
+    return linked_groups(subject, len(table) + waveform, nodes=2 * len(table))[subject]

@@ -6,8 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.signal import resample_poly
 
 from bench.cohort import cache_files
 from bench.cohort.dataset import Dataset
@@ -77,4 +77,5 @@ def _resampled(signals: Array, from_hz: float, to_hz: float, samples: int) -> Ar
     ratio = Fraction(to_hz / from_hz).limit_denominator(max(1000, int(from_hz)))
     level = signals.mean(axis=1, keepdims=True)  # a large offset would come out of the filter with a ripple
     padded = np.pad(signals - level, ((0, 0), (0, 1)), mode="edge")
-    return level + resample_poly(padded, ratio.numerator, ratio.denominator, axis=1, padtype="edge")[:, :samples]
+    resampled = scipy.signal.resample_poly(padded, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    return level + resampled[:, :samples]

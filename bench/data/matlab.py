@@ -4,14 +4,16 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import h5py
 import numpy as np
 
 from bench.data.locate import read_head
 from bench.errors import InputError
 from bench.types import Array
+
+if TYPE_CHECKING:
+    import h5py
 
 HEADER_BYTES = 512
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -33,6 +35,8 @@ def is_hdf5(path: Path) -> bool:
 @contextmanager
 def variable(path: Path, expected: str) -> Iterator[Any]:
     """The one variable of a version 7.3 file, whatever it is called. `expected` describes the file in errors."""
+    import h5py
+
     if not is_hdf5(path):
         raise InputError(f"{path} is a MATLAB version 5 file, but {expected} is version 7.3. Save it with -v7.3.")
     try:
@@ -69,7 +73,9 @@ class Cells:
     This uses h5py's low-level calls: a PulseDB Info file has millions of cells, and they cost half as much.
     """
 
-    def __init__(self, dataset: h5py.Dataset) -> None:
+    def __init__(self, dataset: "h5py.Dataset") -> None:
+        import h5py
+
         self._dataset = dataset
         self._direct = h5py.check_ref_dtype(dataset.dtype) is None
 
@@ -81,6 +87,8 @@ class Cells:
         return [cell.shape for cell in self._open(range(len(self)))]
 
     def arrays(self, rows: Sequence[int]) -> Iterator[Array]:
+        import h5py
+
         for cell in self._open(rows):
             space = cell.get_space()
             values = np.empty(space.shape)
@@ -97,7 +105,9 @@ class Cells:
     def texts(self, rows: Sequence[int]) -> Iterator[str]:
         return (values.astype("<u2").tobytes().decode("utf-16-le").strip() for values in self.arrays(rows))
 
-    def _open(self, rows: Sequence[int]) -> Iterator[h5py.h5d.DatasetID]:
+    def _open(self, rows: Sequence[int]) -> Iterator["h5py.h5d.DatasetID"]:
+        import h5py
+
         if self._direct:
             yield from (self._dataset.id for _ in rows)
             return

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from bench.signals.compiling import kernel
 from bench.signals.ecg import EcgBeats
-from bench.signals.kernels import kernel, quantile
+from bench.signals.kernels import quantile
 from bench.signals.ppg import Beats
 from bench.types import Array, Index
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from bench.signals import filters
 from bench.signals.beats import BeatTable
-from bench.signals.kernels import highest, kernel
+from bench.signals.compiling import kernel
+from bench.signals.kernels import highest
 from bench.signals.ppg_points import REFRACTORY_S, upstrokes
 from bench.types import Array, Index
 

@@ -3,9 +3,7 @@
 from functools import cache
 
 import numpy as np
-import pywt
-from scipy import signal as dsp
-from scipy.ndimage import median_filter
+import scipy
 
 from bench.signals.filters import zero_phase
 from bench.types import Array
@@ -32,14 +30,13 @@ def low_pass(signals: Array, fs: float, hz: float, order: int) -> Array:
 
 @cache
 def _low_pass(fs: float, hz: float, order: int) -> Array:
-    return dsp.butter(order, hz, fs=fs, output="sos")
+    return scipy.signal.butter(order, hz, fs=fs, output="sos")
 
 
 def chebyshev_band(signals: Array, fs: float, band_hz: tuple[float, float], order: int, stop_db: float) -> Array:
     """A Chebyshev II band-pass, run forwards and backwards."""
-    return zero_phase(
-        signals, dsp.cheby2(order, stop_db, band_hz, "bandpass", fs=fs, output="sos"), pad=int(2 * fs), mirror=True
-    )
+    sos = scipy.signal.cheby2(order, stop_db, band_hz, "bandpass", fs=fs, output="sos")
+    return zero_phase(signals, sos, pad=int(2 * fs), mirror=True)
 
 
 def without_polynomial(signals: Array, degree: int) -> Array:
@@ -54,11 +51,14 @@ def without_running_median(signals: Array, fs: float, width_s: float) -> Array:
     """Each row less its running median."""
     size = round(width_s * fs) | 1
     # SciPy's fast median filter is for one dimension only.
-    return signals - np.reshape([median_filter(row, size, mode="mirror") for row in signals], signals.shape)
+    medians = [scipy.ndimage.median_filter(row, size, mode="mirror") for row in signals]
+    return signals - np.reshape(medians, signals.shape)
 
 
 def wavelet_clean(signals: Array, wavelet: str, levels: int) -> Array:
     """Drop what is coarser than `levels`, and soft-threshold each level by SURE, reading noise from the finest."""
+    import pywt
+
     details, smooth = [], signals
     for _ in range(levels):  # not wavedec, which warns when a level is shorter than its filter
         smooth, detail = pywt.dwt(smooth, wavelet, axis=1)

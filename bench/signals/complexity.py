@@ -1,13 +1,9 @@
 """Entropies, fractal dimensions and kin. Each takes (segments, samples) and gives a value per segment, NaN if flat."""
 
 import numpy as np
-from numba import njit
 
-from bench.signals.kernels import kernel
+from bench.signals.compiling import kernel, summing_kernel
 from bench.types import Array
-
-# Comparing every pair of templates is the costly part. Letting sums be reordered lets those loops use SIMD.
-_pairwise_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "nnan", "nsz"})
 
 
 @kernel
@@ -25,7 +21,7 @@ def template_entropies(signals: Array, order: int, tolerance_sd: float) -> tuple
     return sample, approximate
 
 
-@_pairwise_kernel
+@summing_kernel
 def _matches(x: Array, order: int, tolerance: float) -> tuple[Array, Array]:
     """For each template of `order` samples, and of one more, how many lie within `tolerance`, itself included."""
     short, long = np.ones(len(x) - order + 1, np.int32), np.ones(len(x) - order, np.int32)
@@ -61,7 +57,7 @@ def fuzzy_entropy(signals: Array, order: int, tolerance_sd: float) -> Array:
     return entropy
 
 
-@_pairwise_kernel
+@summing_kernel
 def _total_likeness(x: Array, order: int, count: int) -> float:
     """Sums exp(-max |a - b|) over pairs as the least of exp(a) exp(-b) and exp(-a) exp(b): no exp is taken per pair."""
     up = np.empty((order, count))

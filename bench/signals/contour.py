@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bench.signals.kernels import kernel
+from bench.signals.compiling import kernel
 from bench.types import Array, Index
 
 

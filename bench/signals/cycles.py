@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pywt
 
 from bench.signals.beats import BeatTable
+from bench.signals.compiling import kernel
 from bench.signals.complexity import entropy_of, slope
-from bench.signals.kernels import kernel
 from bench.types import Array, Index
 
 SHORTEST_CYCLE_S = 0.24
@@ -64,6 +63,8 @@ def steadiest_cycles(signals: Array, beats: BeatTable, peaks: Array) -> Cycles:
 
 
 def _filters(wavelet: str) -> tuple[Array, Array]:
+    import pywt
+
     low, high, _, _ = np.array(pywt.Wavelet(wavelet).filter_bank) / np.sqrt(2)
     return low, high
 

@@ -6,7 +6,8 @@ Each beat's own points are then sought near those places. No rule prefers a sign
 
 import numpy as np
 
-from bench.signals.kernels import convolve, highest, highest_turn, is_turn, kernel, quantile, value_at, vertex
+from bench.signals.compiling import kernel
+from bench.signals.kernels import convolve, highest, highest_turn, is_turn, quantile, value_at, vertex
 from bench.signals.qrs import APEX, BASELINE, T_END, P, Q, R, S, T, average_beat, place_qrs, polarity
 from bench.types import Array, Index
 

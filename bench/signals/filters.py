@@ -4,9 +4,10 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
-from scipy import signal as dsp
+import scipy
 
-from bench.signals.kernels import convolve, extend, kernel
+from bench.signals.compiling import kernel
+from bench.signals.kernels import convolve, extend
 from bench.types import Array
 
 WORKING_RATE_HZ = 125.0
@@ -47,7 +48,7 @@ def to_working_rate(signals: Array, fs: float) -> tuple[Array, float]:
     ratio = Fraction(WORKING_RATE_HZ / fs).limit_denominator(max(1000, int(fs)))
     if ratio == 1:
         return centred, fs
-    resampled = dsp.resample_poly(centred, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    resampled = scipy.signal.resample_poly(centred, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
     return np.ascontiguousarray(resampled), float(fs * ratio)
 
 
@@ -68,12 +69,12 @@ def butterworth(signals: Array, fs: float, low_hz: float, high_hz: float) -> Arr
 
 @cache
 def _chebyshev(fs: float) -> Array:
-    return dsp.cheby2(4, 20, 12.0, fs=fs, output="sos")
+    return scipy.signal.cheby2(4, 20, 12.0, fs=fs, output="sos")
 
 
 @cache
 def _butterworth(fs: float, edges_hz: float | tuple[float, float], kind: str) -> Array:
-    return dsp.butter(2, edges_hz, kind, fs=fs, output="sos")
+    return scipy.signal.butter(2, edges_hz, kind, fs=fs, output="sos")
 
 
 def zero_phase(signals: Array, sos: Array, pad: int, mirror: bool) -> Array:

@@ -1,31 +1,15 @@
 """Small compiled pieces shared by the detectors. Positions are in samples, and a range `lo, hi` excludes `hi`."""
 
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
-
 import numpy as np
-from numba import njit
-from numba.extending import is_jitted
 
+from bench.signals.compiling import kernel
 from bench.types import Array, Index
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A peak's share is its height over that of the typical beat nearby.
 MIN_SHARE = 0.25
 MAX_USUAL_SHARE = 1.2  # a taller peak counts as this tall when its neighbours are judged
 WEAK_SHARE = 0.6  # of a neighbour's
 DOUBLE_S, DOUBLE_OF_INTERVAL = 0.34, 0.6  # two peaks that are closer than both are one beat
-
-
-def kernel(function: Function) -> Function:
-    """Compile a loop: cached on disk, free of the GIL, and giving NaN or infinity where Python would raise."""
-    # numba renews a cached loop only when its own file changes, and would keep old copies of the loops that it calls.
-    imported = {value.py_func.__code__.co_filename for value in function.__globals__.values() if is_jitted(value)}
-    function.__qualname__ += f"_{zlib.crc32(b''.join(Path(file).read_bytes() for file in sorted(imported))):x}"
-    return njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bench.signals.compiling import kernel
 from bench.signals.kernels import (
     MAX_USUAL_SHARE,
     MIN_SHARE,
@@ -11,7 +12,6 @@ from bench.signals.kernels import (
     first_turn,
     highest_turn,
     is_turn,
-    kernel,
     quantile,
     vertex,
 )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bench.signals.kernels import MAX_USUAL_SHARE, MIN_SHARE, WEAK_SHARE, dominant_peaks, highest, kernel, vertex
+from bench.signals.compiling import kernel
+from bench.signals.kernels import MAX_USUAL_SHARE, MIN_SHARE, WEAK_SHARE, dominant_peaks, highest, vertex
 from bench.types import Array, Index
 
 POINTS = ("p", "q", "r", "s", "t", "t_end")

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from bench.signals import filters
 from bench.signals.arterial import ArterialBeats
 from bench.signals.beats import BeatTable
+from bench.signals.compiling import kernel
 from bench.signals.ecg import EcgBeats
-from bench.signals.kernels import best_correlation, kernel
+from bench.signals.kernels import best_correlation
 from bench.signals.ppg import Beats
 from bench.types import Array, Mask
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from numba import njit
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
 
 from bench.data.segments import Batch
+from bench.signals.compiling import kernel
 from bench.types import Array, Index
 
 RUN_SECONDS = 1.0
@@ -57,9 +57,8 @@ def signatures(batch: Batch) -> NDArray[np.float32]:
         return shapes
     ecg = np.asarray(batch.ecg, dtype=np.float64)
     starts = stretch * np.arange(stretches) - offsets[0]
-    sharp = (ecg - uniform_filter1d(ecg, max(3, round(0.1 * batch.fs)), axis=1))[
-        :, starts[:, None] + np.arange(stretch)
-    ]
+    smooth = scipy.ndimage.uniform_filter1d(ecg, max(3, round(0.1 * batch.fs)), axis=1)
+    sharp = (ecg - smooth)[:, starts[:, None] + np.arange(stretch)]
     upright = np.median(sharp.max(axis=2) + sharp.min(axis=2), axis=1) >= 0
     peaks = starts + np.where(upright[:, None], sharp.argmax(axis=2), sharp.argmin(axis=2))
     beats = ecg[np.arange(len(ecg))[:, None, None], peaks[:, :, None] + offsets]
@@ -70,7 +69,7 @@ def signatures(batch: Batch) -> NDArray[np.float32]:
     return shapes
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _winnow(signals: Array, run: int, spacing: int, is_ppg: bool) -> tuple[Index, Index]:
     """The row and hash of each run whose key is the lowest among some `spacing` consecutive runs."""
     rows, hashes = [], []
@@ -94,7 +93,7 @@ def _winnow(signals: Array, run: int, spacing: int, is_ppg: bool) -> tuple[Index
     return np.array(rows, dtype=np.int64), np.array(hashes, dtype=np.int64)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _run_keys(signal: Array, run: int) -> NDArray[np.uint64]:
     """A rolling hash of the ups and downs of every run; `_UNUSABLE` if it has a gap or is flat for a quarter."""
     keys = np.full(len(signal) - run + 1, _UNUSABLE)
@@ -118,7 +117,7 @@ def _run_keys(signal: Array, run: int) -> NDArray[np.uint64]:
     return keys
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _is_square(run: Array) -> bool:
     """Whether a run jumps between plateaus. MIMIC's oximeters emit such a pattern, the same for every patient."""
     lag = max(1, len(run) // 125)  # about 8 ms: faster recorders often hold each value for a few samples
@@ -126,7 +125,7 @@ def _is_square(run: Array) -> bool:
     return steps.max() >= 0.25 * (run.max() - run.min()) and (steps < steps.mean() / 4).mean() >= 0.5
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _shape_hash(run: Array) -> tuple[int, int]:
     """A hash of the samples scaled to their own range, and how often their slope changes."""
     low = run.min()

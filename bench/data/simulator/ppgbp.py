@@ -6,6 +6,8 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from openpyxl import Workbook
+from openpyxl.writer.excel import ExcelWriter
 
 from bench.data.ppgbp import FS, SAMPLES
 from bench.data.simulator.people import Population, draw_person
@@ -54,9 +56,6 @@ def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
 
 def _workbook(rows: list[list[object]]) -> bytes:
     """A workbook without the clock readings that `Workbook.save` puts in its properties and its archive."""
-    from openpyxl import Workbook
-    from openpyxl.writer.excel import ExcelWriter
-
     book = Workbook()
     book.properties.created = book.properties.modified = datetime(*FIXED_DATE)
     for row in rows:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import cheby2, sosfiltfilt
 
 from bench.data.pulsedb.layout import FS, MIMIC, SAMPLES, VITAL
 from bench.data.segments import BATCH_ROWS
@@ -98,6 +99,9 @@ def write_subset_files(folder: Path, population: Population, subjects: int, segm
                     file.file.create_dataset(f"Subset/{field}", data=[values])
 
 
+WRITERS = {"segments": write_segment_files, "subsets": write_subset_files}
+
+
 def _append_signals(target: matfile.MatFile, signals: Array) -> None:
     if "Subset" not in target.file:
         shape, chunk = (SAMPLES, 3, 0), (SAMPLES, 3, 2)
@@ -114,8 +118,6 @@ def _append_signals(target: matfile.MatFile, signals: Array) -> None:
 
 
 def _subjects(population: Population, subjects: int, segments: int, bad: float) -> Iterator[Subject]:
-    from scipy.signal import cheby2, sosfiltfilt
-
     band = cheby2(4, 20, (0.5, 8), "bandpass", fs=FS, output="sos")  # the publisher's PPG filter
     cases = np.arange(segments) * min(CASES, segments) // segments
     for number in range(subjects):

@@ -15,16 +15,13 @@ from bench.data.ppgbp import PpgBp
 from bench.data.pulsedb.source import PulseDb
 from bench.data.segments import MIMIC_DELAYS, Batch, Inventory, Shard
 from bench.data.simulator.people import Population
-from bench.data.simulator.ppgbp import write_ppgbp
-from bench.data.simulator.pulsedb import write_segment_files, write_subset_files
-from bench.data.simulator.uci import write_uci
 from bench.data.uci import Uci
 from bench.errors import InputError
 from bench.hashing import digest, package_digest
 from bench.paths import write_text
 
 LISTING = "simulated.json"
-PULSEDB_WRITERS = {"segments": write_segment_files, "subsets": write_subset_files}
+PULSEDB_LAYOUTS = ("segments", "subsets")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +45,8 @@ class Simulated(Capped, ABC):
             raise InputError(f"dataset.bad is {self.bad!r}. Give the share of spoiled segments, from 0 to 1.")
 
     @abstractmethod
-    def _write(self, folder: Path, population: Population) -> None: ...
+    def _write(self, folder: Path, population: Population) -> None:
+        """Write the files. The writer is imported only now, because it loads h5py or openpyxl."""
 
     @abstractmethod
     def _real(self, **settings: Any) -> PpgBp | Uci | PulseDb: ...
@@ -108,6 +106,8 @@ class SimPpgBp(Simulated):
     segments: int = 3
 
     def _write(self, folder: Path, population: Population) -> None:
+        from bench.data.simulator.ppgbp import write_ppgbp
+
         write_ppgbp(folder, population, self.subjects, self.segments, self.bad)
 
     def _real(self, **settings: Any) -> PpgBp:
@@ -123,6 +123,8 @@ class SimUci(Simulated):
     segments: int = 2
 
     def _write(self, folder: Path, population: Population) -> None:
+        from bench.data.simulator.uci import write_uci
+
         write_uci(folder, population, self.subjects, self.segments, self.bad)
 
     def _real(self, **settings: Any) -> Uci:
@@ -140,11 +142,13 @@ class SimPulseDb(Simulated):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.layout not in PULSEDB_WRITERS:
-            raise InputError(f"dataset.layout is {self.layout!r}. Choose one of {', '.join(PULSEDB_WRITERS)}.")
+        if self.layout not in PULSEDB_LAYOUTS:
+            raise InputError(f"dataset.layout is {self.layout!r}. Choose one of {', '.join(PULSEDB_LAYOUTS)}.")
 
     def _write(self, folder: Path, population: Population) -> None:
-        PULSEDB_WRITERS[self.layout](folder, population, self.subjects, self.segments, self.bad)
+        from bench.data.simulator.pulsedb import WRITERS
+
+        WRITERS[self.layout](folder, population, self.subjects, self.segments, self.bad)
 
     def _real(self, **settings: Any) -> PulseDb:
         return PulseDb(**settings)

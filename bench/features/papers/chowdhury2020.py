@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import entr
+import scipy
 
 from bench.features.analysis import Analysis, once
 from bench.features.core import demographics, ppg
@@ -259,7 +259,7 @@ def dominant_energy_share(spectrum: Spectrum) -> Array:
 def spectral_entropy(spectrum: Spectrum) -> Array:
     """Shannon entropy of the power spectrum, scaled to 0..1."""
     power = spectrum.amplitude**2
-    return entr(power / power.sum(axis=1, keepdims=True)).sum(axis=1) / np.log(len(spectrum.hz))
+    return scipy.special.entr(power / power.sum(axis=1, keepdims=True)).sum(axis=1) / np.log(len(spectrum.hz))
 
 
 SAMPLES.add("signal_median", "SD", "Median of the samples.", lambda x: np.median(x, axis=1))
