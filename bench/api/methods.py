@@ -178,13 +178,12 @@ def _stored_by_predictions(cell: Cell, result: Result) -> Result:
 
 
 def _stored(cell: Cell, compute: Callable[[], Result]) -> Result:
-    from bench.tracking import run_state
+    from bench.tracking import publishing
     from bench.tracking.once import log_once
-    from bench.tracking.publishing import publish
     from bench.tracking.store import Store
 
     store = Store.open(cell.task.cohort.dataset.out_dir, create=True)
     result = log_once(store, cell, compute)
-    run_state.settle(store, [cell])
-    publish(store, store.out_dir)
+    with publishing.snapshot(store) as stored:
+        publishing.conclude(store, stored, [cell])
     return result

@@ -5,10 +5,6 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.compose import TransformedTargetRegressor
-from sklearn.ensemble import VotingRegressor
-from sklearn.feature_selection import SelectFromModel
-from sklearn.pipeline import Pipeline
 
 from bench.learning.notes import note
 from bench.types import Array, Index, Split
@@ -35,12 +31,14 @@ def within(splits: list[Split], rows: Index) -> list[Split]:
 
 def validators(estimator: Any) -> Iterator[Any]:
     """The parts of an estimator that have a `cv` parameter and are fitted on the same rows as the whole."""
-    if isinstance(estimator, Pipeline | VotingRegressor):
-        for _, part in estimator.steps if isinstance(estimator, Pipeline) else estimator.estimators:
+    # By name, since importing these classes takes longer than a ridge cell does.
+    kinds = {kind.__name__ for kind in type(estimator).__mro__ if kind.__module__.startswith("sklearn.")}
+    if "Pipeline" in kinds or "VotingRegressor" in kinds:
+        for _, part in estimator.steps if "Pipeline" in kinds else estimator.estimators:
             yield from validators(part)
-    elif isinstance(estimator, TransformedTargetRegressor):
+    elif "TransformedTargetRegressor" in kinds:
         yield from validators(estimator.regressor)
-    elif isinstance(estimator, SelectFromModel):
+    elif "SelectFromModel" in kinds:
         yield from validators(estimator.estimator)
     elif hasattr(estimator, "get_params") and "cv" in estimator.get_params(deep=False):
         yield estimator

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bench.report.drawing import COLOURS, INK, MUTED, Chart, shorten
+from bench.report.drawing import COLOURS, INK, MUTED, Chart, light_axes, shorten
 from bench.report.labels import interval, number, percent
 from bench.types import Array
 
@@ -113,7 +113,8 @@ def scatter(title: str, subtitle: str, kind: str, readings: Readings, beside: Se
 
     def draw(axes: "Axes") -> None:
         span = _around(np.concatenate([np.r_[each.true, each.predicted] for each in (readings, *beside)]))
-        axes.set(xlim=span, ylim=span, xlabel="Reference (mmHg)", ylabel="Prediction (mmHg)")
+        axes.set(xlim=span, ylim=span)
+        light_axes(axes, "Reference (mmHg)", "Prediction (mmHg)")
         _cloud(axes, readings.true, readings.predicted, COLOURS[kind])
         axes.plot(span, span, color=INK, linewidth=1, linestyle=DASHES)
 
@@ -126,7 +127,7 @@ def bland_altman(title: str, subtitle: str, kind: str, readings: Readings, besid
     def draw(axes: "Axes") -> None:
         low, high = _around(np.concatenate([np.r_[each.error, list(each.limits.values())] for each in together]))
         axes.set(xlim=_around(np.concatenate([each.level for each in together])), ylim=(low, high))
-        axes.set(xlabel="Mean of prediction and reference (mmHg)", ylabel="Prediction − reference (mmHg)")
+        light_axes(axes, "Mean of prediction and reference (mmHg)", "Prediction − reference (mmHg)")
         _cloud(axes, readings.level, readings.error, COLOURS[kind])
         height, backing = math.inf, {"facecolor": "w", "alpha": 0.8, "linewidth": 0, "pad": 1}
         for name, value in readings.limits.items():
@@ -227,11 +228,9 @@ def _cloud(axes: "Axes", x: Array, y: Array, colour: str) -> None:
     """Points that would only hide each other are left out, so that the work is bounded and no outlier is lost."""
     limits = axes.get_xlim(), axes.get_ylim()
     cells = [np.digitize(values, np.linspace(*span, CLOUD_CELLS)) for values, span in zip((x, y), limits, strict=True)]
-    shown = pd.Series(x).groupby(cells).cumcount().to_numpy() < POINTS_PER_CELL
+    shown = pd.Series(x).groupby(cells[0] * (CLOUD_CELLS + 1) + cells[1]).cumcount().to_numpy() < POINTS_PER_CELL
     opacity = float(np.clip(25 / math.sqrt(max(len(x), 1)), 0.25, 0.5))
     axes.plot(x[shown], y[shown], "o", markersize=3.6, mew=0, color=colour, alpha=opacity, rasterized=True)
-    axes.locator_params(nbins=8, steps=[1, 2, 5, 10])
-    axes.grid()
 
 
 def _swarm(across: Array) -> Array:

@@ -1,6 +1,7 @@
 """Charts as matplotlib figures: inside the page, several on a sheet, or as files for a paper."""
 
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -22,7 +23,8 @@ INK, MUTED, GRID = "#1b2430", "#5a6472", "#e3e6ea"
 COLOURS = {"leaky": "#c2410c", "honest": "#0b6a8f", "calibrated": "#6d45a8", "guess": "#8b939e", "simulated": "#7a5200"}
 WIDTH, HEADING = 390, 44  # sizes are in points
 POINTS_PER_INCH = 72
-_DOTS_PER_INCH = {"pdf": 300, "png": 300, "svg": 144}  # in PDF and SVG, of clouds of points alone
+_DOTS_PER_INCH = {"pdf": 300, "png": 300, "svg": 108}  # in PDF and SVG, of clouds of points alone
+_PEN_UP = (math.nan, math.nan)
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}
 _STYLE: dict[str, Any] = {
     "font.sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"],
@@ -32,6 +34,7 @@ _STYLE: dict[str, Any] = {
     **{f"axes.spines.{side}": False for side in ("left", "right", "top", "bottom")},
     **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 0),
     "axes.axisbelow": True,
+    "axes.titley": 1.0,  # or matplotlib measures every tick label, to place a title that no chart has
     "axes.formatter.useoffset": False,
     "grid.color": GRID,
     "hatch.linewidth": 1.1,
@@ -101,6 +104,32 @@ class ChartSheet:
                 for column, chart in enumerate(row):
                     chart.draw_in(figure, margin + column * (WIDTH + gap), top)
             return _saved(figure, file_format)
+
+
+def light_axes(axes: "Axes", x_label: str, y_label: str) -> None:
+    """A grid with numbers and labels, once the limits are set. Matplotlib's own ticks double the time of a plot."""
+    from matplotlib.ticker import MaxNLocator
+    from matplotlib.transforms import offset_copy
+
+    def write(x: float, y: float, text: str, right: float, up: float, **style: Any) -> None:
+        axes.text(x, y, text, transform=offset_copy(axes.transData, axes.figure, right, up, "points"), **style)
+
+    def ticks(low: float, high: float) -> dict[float, str]:
+        values = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high).round(10) + 0.0  # no negative zero
+        return {value: f"{value:.10g}".replace("-", "−") for value in values if low <= value <= high}
+
+    axes.set_axis_off()
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    grid: list[tuple[float, float]] = []
+    for x, number in ticks(left, right).items():
+        grid += [(x, bottom), (x, top), _PEN_UP]
+        write(x, bottom, number, 0, -14, ha="center")
+    for y, number in ticks(bottom, top).items():
+        grid += [(left, y), (right, y), _PEN_UP]
+        write(left, y, number, -4, -4, ha="right")
+    axes.plot(*zip(*grid, strict=True), color=GRID, linewidth=0.8, zorder=0)
+    write((left + right) / 2, bottom, x_label, 0, -31, ha="center")
+    write(left, (bottom + top) / 2, y_label, -40, 0, ha="center", rotation=90, rotation_mode="anchor")
 
 
 def shorten(text: str, length: int) -> str:

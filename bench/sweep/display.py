@@ -59,10 +59,13 @@ def show_skipped(skipped: list[tuple[Settings, str]], others: list[Settings]) ->
         )
 
 
-def show_results(runs: list[Run]) -> None:
+def show_results(runs: list[Run], out_dir: Path) -> None:
     from bench.report.closing import closing_tables
 
+    if not runs:
+        return
     out = console()
+    out.print()
     for table in closing_tables(runs):
         shown = Table(title=table.title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
         for column, numeric in zip(table.columns, table.numeric, strict=True):
@@ -75,9 +78,10 @@ def show_results(runs: list[Run]) -> None:
         out.print(shown, soft_wrap=False)
         if table.note:
             out.print(table.note, style="bold red", end="\n\n")
+    _show_places(out_dir)
 
 
-def show_places(out_dir: Path) -> None:
+def _show_places(out_dir: Path) -> None:
     shown = out_dir.relative_to(Path.cwd()) if out_dir.is_relative_to(Path.cwd()) else out_dir
     console().print(
         f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}\n"

@@ -6,10 +6,15 @@ from typing import TYPE_CHECKING
 
 from bench.cohort.dataset import Dataset
 from bench.cohort.extraction import extract_shard
+from bench.settings.objects import targets
 
 if TYPE_CHECKING:
     from bench.cell.identity import Cell
     from bench.tracking.store import Store
+
+# Rough multiples of the time that a linear model takes on the same rows. They only order the cells.
+_LINEAR_MODELS = ("sklearn.dummy.", "sklearn.linear_model.", "bench.learning.linear.")
+_OTHER_MODEL, _SELECTION, _TUNING = 30, 5, 30
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,18 @@ class CellJob:
     @property
     def title(self) -> str:
         return self.cell.labels.title
+
+    @property
+    def cost(self) -> int:
+        """Cheap cells run first, so that the first results, and any mistake, show within seconds."""
+        settings, cost = self.cell.settings, sum(map(len, self.cell.task.cohorts))
+        if not next(targets(settings["model"]["estimator"]), "").startswith(_LINEAR_MODELS):
+            cost *= _OTHER_MODEL
+        if settings["selection"]["selector"]:
+            cost *= _SELECTION
+        if settings["tuning"]["tuner"]:
+            cost *= _TUNING
+        return cost
 
     def run(self, store: "Store | None") -> None:
         from bench.cell.running import run_cell

@@ -42,14 +42,32 @@ def extract(jobs: list[ShardJob], engine: Engine) -> None:
 
 
 def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
+    """Returns how many cells failed."""
     _require_cells(plan.cells)
-    from bench.tracking import run_state
-    from bench.tracking.publishing import publish
+    from bench.tracking import publishing, run_state
     from bench.tracking.store import Store
 
-    store, out = Store.open(out_dir, create=True), display.console()
+    store = Store.open(out_dir, create=True)
+    jobs = _cell_jobs(plan, engine)
+    cells = [job.cell for job in jobs]
+    # Searching a large store is slow, so a sweep with nothing to run makes do with one search.
+    with publishing.snapshot(store) as stored:
+        done = run_state.finished(store, stored, cells)
+        waiting = sorted((job for job in jobs if job.cell.id not in done), key=lambda job: job.cost)
+        display.console().print(f"{len(done)} of {len(cells)} cells are finished already; running {len(waiting)}.")
+        if not waiting:
+            display.show_results(publishing.conclude(store, stored, cells), out_dir)
+            return 0
+    failures = engine.run(waiting, "cells", store)
+    with publishing.snapshot(store) as stored:
+        display.show_results(publishing.conclude(store, stored, cells), out_dir)
+    return len(failures)
+
+
+def _cell_jobs(plan: Plan, engine: Engine) -> list[CellJob]:
+    """Measure what is not cached, draw the folds, and say what that showed."""
     extract(plan.shard_jobs(), engine)
-    known_skips = len(plan.skipped)
+    known_skips, out = len(plan.skipped), display.console()
     jobs = plan.cell_jobs()
     cells = [job.cell for job in jobs]
     for cohort in {cell.task.cohort.path: cell.task.cohort for cell in cells}.values():
@@ -58,24 +76,7 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
         out.print(note)
     display.show_skipped(plan.skipped[known_skips:], [cell.settings for cell in cells])
     _require_cells(cells)
-
-    done = run_state.finished(store, store.search(), cells)
-    out.print(f"{len(done)} of {len(cells)} cells are finished already; running {len(cells) - len(done)}.")
-    failures = engine.run(
-        sorted((job for job in jobs if job.cell.id not in done), key=_size, reverse=True), "cells", store
-    )
-    done = run_state.settle(store, cells)
-    runs = {run.run_id: run for run in publish(store, store.out_dir).runs}
-    if own := [runs[done[cell.id].run_id] for cell in cells if cell.id in done and done[cell.id].run_id in runs]:
-        out.print()
-        display.show_results(own)
-        display.show_places(out_dir)
-    return len(failures)
-
-
-def _size(job: CellJob) -> int:
-    """Large cells go first, so that no worker is left with one at the end."""
-    return len(job.cell.task.cohort)
+    return jobs
 
 
 def _require_cells(cells: list) -> None:

@@ -1,32 +1,64 @@
-"""From the store to the leaderboard and the report, and the leakage effects back into the store."""
+"""From the store to the leaderboard and the report, and the leakage effects back into the store.
 
+The report and the logging are imported only where there is something to build, which a repeated sweep has not.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from bench.cell.identity import Cell
 from bench.records import Run
-from bench.report.build import Report, build_report
+from bench.report import freshness
 from bench.report.stability import agreement_between
+from bench.tracking import run_state
 from bench.tracking.store import Store
 from bench.tracking.stored_run import StoredRun
-from bench.tracking.writing import log_metrics
+
+if TYPE_CHECKING:
+    from bench.report.build import Report
 
 _EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
 
 
-def publish(store: Store, out_dir: Path) -> Report:
+@contextmanager
+def snapshot(store: Store) -> Iterator[list[StoredRun]]:
+    """The store's runs. Nobody else publishes meanwhile, or the slower of two sweeps would write an older report."""
+    with store.lock("report"):
+        yield store.search()
+
+
+def publish(store: Store, out_dir: Path) -> "Report":
     """Write leaderboard.csv and report.html from the current runs."""
-    with store.lock("report"):  # or the slower of two sweeps would overwrite the report with an older one
-        stored = store.search()
-        runs = store.runs(stored)
-        report = build_report(runs, out_dir)
-        if not report.effects.empty:
-            _log_effects(store, stored, report.effects, {run.run_id: run for run in runs})
+    with snapshot(store) as stored:
+        return _build(store, stored, store.runs(stored), out_dir)
+
+
+def conclude(store: Store, stored: list[StoredRun], cells: list[Cell]) -> list[Run]:
+    """Put these cells' runs on the leaderboard, and bring the report up to date. Returns those that finished."""
+    done = run_state.settle(store, stored, cells)
+    runs = store.runs(stored)
+    if not freshness.is_fresh(runs, store.out_dir):
+        _build(store, stored, runs, store.out_dir)
+    by_id = {run.run_id: run for run in runs}
+    return [by_id[done[cell.id].run_id] for cell in cells if cell.id in done and done[cell.id].run_id in by_id]
+
+
+def _build(store: Store, stored: list[StoredRun], runs: list[Run], out_dir: Path) -> "Report":
+    from bench.report.build import build_report
+
+    report = build_report(runs, out_dir)
+    _log_effects(store, stored, report.effects, {run.run_id: run for run in runs})
+    freshness.mark_fresh(runs, out_dir)
     return report
 
 
 def _log_effects(store: Store, stored: list[StoredRun], effects: pd.DataFrame, runs: dict[str, Run]) -> None:
+    from bench.tracking.writing import log_metrics
+
     logged = {run.run_id: run.data.metrics for run in stored}
     with store.guarded():
         for effect in effects.to_dict("records"):

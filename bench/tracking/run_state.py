@@ -25,13 +25,13 @@ def finished(store: Store, runs: list[StoredRun], cells: Iterable[Cell]) -> dict
     return found
 
 
-def settle(store: Store, cells: list[Cell]) -> dict[str, StoredRun]:
-    """Make these cells' finished runs the current ones of their slots, and return them by cell id.
+def settle(store: Store, runs: list[StoredRun], cells: list[Cell]) -> dict[str, StoredRun]:
+    """Make these cells' finished runs the current ones of their slots, in the store and in `runs`.
 
-    A failed run is kept only while it is the latest word on its slot. A finished one is never deleted.
+    Returns them by cell id. A failed run is kept only while it is the latest word on its slot. A finished one is
+    never deleted.
     """
-    runs, slots = store.search(), defaultdict(list)
-    done = finished(store, runs, cells)
+    done, slots = finished(store, runs, cells), defaultdict(list)
     with store.guarded():
         for run in runs:
             slots[run.slot].append(run)
@@ -50,7 +50,8 @@ def _settle_slot(store: Store, runs: list[StoredRun], cell: Cell, chosen: Stored
         # If the cell failed, a run of older code or settings must not stand in for it. One that only lacks extras may.
         lacks_only_extras = chosen is None and run.cell == cell.id
         if run.finished and not lacks_only_extras and run.current != (run is chosen):
-            store.client.set_tag(run.run_id, "current", str(run is chosen).lower())
+            run.data.tags["current"] = str(run is chosen).lower()
+            store.client.set_tag(run.run_id, "current", run.data.tags["current"])
 
 
 def _bin_if_abandoned(store: Store, run: StoredRun) -> None:
