@@ -6,7 +6,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("accuracy", "speed", "complexity", "audit", "overhead", "scale")
+PARTS = ("accuracy", "speed", "complexity", "audit", "overhead", "first_sweep", "store_size", "scale")
 
 
 def main() -> None:

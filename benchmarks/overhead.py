@@ -1,12 +1,15 @@
-"""What the harness adds: the default sweep with cached features, against the same fits in a bare loop."""
+"""What whole commands cost, each against the least that its work could cost."""
 
 import io
 import tempfile
-import time
 from contextlib import redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
+import psutil
 from joblib import Parallel, delayed
+from joblib.externals.loky import get_reusable_executor
 
 from bench.cell.evaluation import fit_folds
 from bench.cell.identity import Cell
@@ -18,25 +21,63 @@ from bench.sweep.grid import Grid
 from bench.sweep.main import extract
 from bench.sweep.overrides import Request
 from bench.sweep.plan import Plan
-from benchmarks.commands import measure
+from benchmarks import features_command
+from benchmarks.commands import measure, measure_python
+
+IMPORTS = "import mlflow, hydra, pandas, sklearn"
+ROUNDS = 5
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    floor: str
+    seconds: float
+    floor_seconds: float
+    target: float
+
+    def __str__(self) -> str:
+        times = f"{self.seconds:.1f} | {self.floor_seconds:.1f} | {self.seconds / self.floor_seconds:.2f}"
+        return f"| {self.work} | {self.floor} | {times} | {self.target} |"
 
 
 def run(data_dir: Path | None) -> str:
+    work, seconds, floor_seconds = features_command.measure(data_dir)
+    features = Row(work, "`bench.extract` on as many windows", seconds, floor_seconds, 2.5)
+    return (
+        "## Whole commands\n\nCPU seconds, user and system, with every worker. The sweeps have their features cached, "
+        f"and the short ones are medians of {ROUNDS} rounds. The bare loop makes the same folds, fits and predictions "
+        "in a joblib pool. The sweep also starts Python, creates the store, scores, plots, logs and builds the report."
+        "\n\n| Work | Floor | Work, s | Floor, s | Ratio | Target |\n|---|---|---:|---:|---:|---:|\n"
+    ) + "\n".join(map(str, [features, *_one_cell(data_dir), _default_sweep(data_dir)]))
+
+
+def _one_cell(data_dir: Path | None) -> list[Row]:
+    real = data_dir is not None and (data_dir / "ppgbp").is_dir()
+    data = ["dataset=ppgbp", f"data_dir={data_dir}"] if real else ["dataset=sim_ppgbp"]
+    floor, new, again = [], [], []
+    for _ in range(ROUNDS):
+        with tempfile.TemporaryDirectory() as out_dir:
+            sweep = ["sweep", *data, "features=ppg", "regime=inter", f"out_dir={out_dir}"]
+            measure(*sweep, "model=mean")
+            floor.append(measure_python("-c", IMPORTS).cpu_seconds)
+            new.append(measure(*sweep, "model=ridge").cpu_seconds)
+            again.append(measure(*sweep, "model=ridge").cpu_seconds)
+    work = f"One new ridge cell on {'PPG-BP' if real else 'simulated data'}"
+    return [
+        Row(work, f"`{IMPORTS}`", median(new), median(floor), 1.5),
+        Row("The same command again", "the same imports", median(again), median(floor), 1.1),
+    ]
+
+
+def _default_sweep(data_dir: Path | None) -> Row:
     with tempfile.TemporaryDirectory() as out_dir:
         arguments = [f"out_dir={out_dir}", f"data_dir={data_dir or out_dir}"]
-        cells = sorted(_cached_cells(arguments), key=lambda cell: len(cell.task.cohort), reverse=True)
-        started = time.perf_counter()
-        Parallel(n_jobs=-1, batch_size=1)(delayed(_fit)(cell) for cell in cells)
-        bare = time.perf_counter() - started
-        first, again = (measure("sweep", *arguments).seconds for _ in range(2))
-    data = "simulated cohorts" if cells[0].task.cohort.summary.simulated else "real samples"
-    return (
-        f"## The sweep against a bare loop\n\nThe {len(cells)} default cells on the {data}, with features cached, on "
-        "every core. The bare loop makes the same folds, fits and predictions in a joblib pool. The sweep also starts "
-        "Python, creates the store, scores, plots, logs and builds the report.\n\n"
-        "| | Seconds | Ratio |\n|---|---:|---:|\n"
-        f"| Bare loop | {bare:.0f} | 1 |\n| Sweep | {first:.0f} | {first / bare:.2f} |\n"
-        f"| The same sweep again | {again:.0f} | {again / bare:.2f} |"
+        cells = _cached_cells(arguments)
+        bare, whole = _bare_loop(cells), measure("sweep", *arguments).cpu_seconds
+    data = "simulated" if cells[0].task.cohort.summary.simulated else "real"
+    return Row(
+        f"The default sweep: {len(cells)} cells on {data} data", "the same fits in a bare loop", whole, bare, 1.1
     )
 
 
@@ -47,6 +88,14 @@ def _cached_cells(arguments: list[str]) -> list[Cell]:
         with redirect_stdout(io.StringIO()):
             extract(plan.shard_jobs(), engine)
         return [job.cell for job in plan.cell_jobs()]
+
+
+def _bare_loop(cells: list[Cell]) -> float:
+    """Its CPU seconds. The workers' are counted once they have ended."""
+    before = sum(psutil.Process().cpu_times()[:4])
+    Parallel(n_jobs=-1, batch_size=1)(delayed(_fit)(cell) for cell in cells)
+    get_reusable_executor(reuse=True).shutdown()
+    return sum(psutil.Process().cpu_times()[:4]) - before
 
 
 def _fit(cell: Cell) -> None:

@@ -70,15 +70,28 @@ def test_names_stay_text_and_control_characters_cannot_break_the_file():
 def test_bland_altman_lines_are_the_bias_and_196_sd_around_it():
     readings = charts.Readings(np.array([100.0, 120, 140]), np.array([92.0, 122, 152]))  # errors -8, 2, 12: SD 10
     axes = drawn(charts.bland_altman("", "", "honest", readings))
-    assert [text.get_text() for text in axes.texts] == ["+1.96 SD +21.6", "mean +2.0", "−1.96 SD −17.6"]
-    assert [line.get_ydata()[0] for line in axes.lines[1:]] == pytest.approx([21.6, 2, -17.6])
+    assert [text.get_text() for text in axes.texts[-3:]] == ["+1.96 SD +21.6", "mean +2.0", "−1.96 SD −17.6"]
+    assert [line.get_ydata()[0] for line in axes.lines[-3:]] == pytest.approx([21.6, 2, -17.6])
+
+
+def test_each_number_on_an_axis_stands_at_its_value_and_its_grid_line():
+    readings = charts.Readings(np.array([100.0, 120, 140]), np.array([92.0, 122, 152]))
+    axes = drawn(charts.bland_altman("", "", "honest", readings))
+    numbers = [text for text in axes.texts if re.fullmatch(r"−?\d+", text.get_text())]
+    across = {text.get_text(): text.get_position()[0] for text in numbers if text.get_ha() == "center"}
+    up = {text.get_text(): text.get_position()[1] for text in numbers if text.get_ha() == "right"}
+    assert across == {"100": 100, "110": 110, "120": 120, "130": 130, "140": 140}
+    assert up == {"−10": -10, "0": 0, "10": 10, "20": 20}
+    grid = axes.lines[0]
+    assert set(grid.get_xdata()) >= set(across.values())
+    assert set(grid.get_ydata()) >= set(up.values())
 
 
 def test_a_large_cloud_stays_small_and_keeps_its_one_outlier():
     true = np.random.default_rng(0).uniform(80, 180, 200_000)
     chart = charts.scatter("", "", "honest", charts.Readings(np.r_[true, 80], np.r_[true, 180]))
     assert len(chart.__html__()) < 50_000
-    points = drawn(chart).lines[0].get_xydata()
+    [points] = [line.get_xydata() for line in drawn(chart).lines if line.get_marker() == "o"]
     assert len(points) < 5000
     assert points[points[:, 0] != points[:, 1]].tolist() == [[80, 180]]
 
