@@ -61,6 +61,11 @@ NAMES = {
     "bench.sweep.jobs": {"describe": "bench.errors:describe_error"},
     "bench.sweep.worker": {"Board": "SweepFolder"},
     "bench.tables.grid": {"Grid": "Sheet"},
+    "bench.tracking.sqlite": {"uri": "bench.tracking.addresses:sqlite_uri"},
+    "bench.tracking.ui": {
+        name: f"bench.tracking.views:{name}"
+        for name in ("COLUMNS", "CURRENT", "HONEST", "VIEW_KEY", "View", "save_view")
+    },
 }
 """Under the module that had them: the new name there, or `module:name`."""
 

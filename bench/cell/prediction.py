@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from bench.cell.intervals import fewest_clusters
-from bench.cell.saved import Card, SavedModel, feature_code
+from bench.cell.saved import Card, SavedModel
 from bench.cohort.extraction import apply_function
 from bench.data.recordings import read_recording
 from bench.data.segments import DEMOGRAPHICS, Batch
@@ -41,17 +41,13 @@ def predict_recording(model: SavedModel, path: Path, fs: float | None, person: d
 
 def caveats(card: Card) -> list[str]:
     """What belongs above every estimate."""
-    lines = [
+    return [
         "For research only. This is not a medical device: base no decision about health on it.",
         f"Model: {card.title}. {_skill(card)} With another sensor or population, expect worse.",
         *(f"WARNING about those scores: {warning}" for warning in card.warnings),
         _interval(card),
+        *card.doubts,
     ]
-    if card.simulated:
-        lines.append("This model was trained on SIMULATED data. Its estimates say nothing about a real person.")
-    if card.feature_code != feature_code():
-        lines.append("The feature code has changed since this model was saved, so the error above may no longer hold.")
-    return lines
 
 
 def _skill(card: Card) -> str:
@@ -107,7 +103,8 @@ def _predict(model: SavedModel, batch: Batch) -> pd.DataFrame:
     names = [name for name in model.card.columns if name in catalogue() and name not in own]
     features = measure(analysis, names, Choices.of(model.card.group.get("choices", {})))
     estimates = model.predict(pd.concat([features, own], axis=1).reindex(columns=model.card.columns))
+    rejected = verdicts.rejected.where(verdicts.rejected != "", estimates.pop("rejected"))
     estimates["heart_rate"] = verdicts.ppg_rate
-    estimates[verdicts.rejected != ""] = float("nan")
+    estimates[rejected != ""] = float("nan")
     estimates.insert(0, "time", batch.meta.time.to_numpy())
-    return estimates.assign(rejected=verdicts.rejected)
+    return estimates.assign(rejected=rejected)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bench.audit.findings import plain
+from bench.cell.feature_rows import as_numbers, rejections
 from bench.cell.identity import Cell
 from bench.cell.intervals import half_width
 from bench.cell.result import Result
@@ -57,6 +58,16 @@ class Card:
     def has_interval(self) -> bool:
         return all(scores["residual_hi"] is not None for scores in self.honest.values())
 
+    @property
+    def doubts(self) -> list[str]:
+        """What whoever loads the model must be told, by whichever way."""
+        doubts = []
+        if self.simulated:
+            doubts.append("This model was trained on SIMULATED data. Its estimates say nothing about a real person.")
+        if self.feature_code != feature_code():
+            doubts.append("The feature code has changed since this model was saved, so its error may no longer hold.")
+        return doubts
+
 
 @dataclass(frozen=True)
 class SavedModel:
@@ -64,14 +75,21 @@ class SavedModel:
     pipelines: dict[str, Any]
 
     def predict(self, features: pd.DataFrame) -> pd.DataFrame:
-        """Per target the estimate and its interval (NaN without one), in mmHg, from a row of features per segment."""
-        x, estimates = features[self.card.columns].astype(float), pd.DataFrame(index=features.index)
+        """From a row of features per segment: per target the estimate and its interval (NaN without one), in mmHg.
+
+        `rejected` is empty, or the reason why a row has no estimate.
+        """
+        x = as_numbers(features, self.card.columns)
+        rejected = rejections(x[self.card.measured], from_table="given" in self.card.needs)
+        usable, estimates = rejected == "", pd.DataFrame(index=features.index)
         for target, pipeline in self.pipelines.items():
-            estimates[target] = np.ravel(pipeline.predict(x))
+            estimates[target] = math.nan
+            if usable.any():
+                estimates.loc[usable, target] = np.ravel(pipeline.predict(x[usable]))
             for end in ("lo", "hi"):
                 residual = self.card.honest[target][f"residual_{end}"] if self.card.has_interval else math.nan
                 estimates[f"{target}_{end}"] = estimates[target] + residual
-        return estimates
+        return estimates.assign(rejected=rejected)
 
     def write(self, folder: Path) -> None:
         folder.mkdir()

@@ -11,10 +11,9 @@ import argparse
 import math
 from pathlib import Path
 
+from bench.cell.person import PERSON_LIMITS
 from bench.cli.report import add_out_dir, chosen_out_dir
 from bench.errors import InputError
-
-_LIMITS = {"age": (0, 120, "years"), "height": (40, 250, "cm"), "weight": (1, 400, "kg")}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,15 +22,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_out_dir(parser)
     parser.add_argument("--fs", type=float, help="sampling rate in Hz, for files that do not state it")
     parser.add_argument("--output", "-o", type=Path, help="also write the rows to this CSV file")
-    for name, (_, _, unit) in _LIMITS.items():
+    for name, (_, _, unit) in PERSON_LIMITS.items():
         parser.add_argument(f"--{name}", type=float, help=f"in {unit}, for a model that uses demographics")
     parser.add_argument("--sex", type=str.upper, choices=("M", "F"), help="likewise")
 
 
 def run(args: argparse.Namespace) -> int:
-    person = {name: getattr(args, name) for name in _LIMITS if getattr(args, name) is not None}
+    person = {name: getattr(args, name) for name in PERSON_LIMITS if getattr(args, name) is not None}
     for name, value in person.items():
-        low, high, unit = _LIMITS[name]
+        low, high, unit = PERSON_LIMITS[name]
         if not low <= value <= high:
             raise InputError(f"--{name} {value:g} is outside {low} to {high}. Give it in {unit}.")
     if args.sex:

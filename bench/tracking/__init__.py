@@ -2,8 +2,9 @@
 
 import os
 
-# MLflow reads these as it is imported. Its own retry policy waits minutes for a server that has gone.
-os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+# MLflow reads these as it is imported, and the user's own values win.
+# Its own retry policy waits minutes for a server that has gone.
+os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.setdefault("MLFLOW_DISABLE_AGENT_HINT", "true")
 os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "ERROR")
 os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")

@@ -1,4 +1,4 @@
-"""Saved models in MLflow's format. Stored models name this module as their loader, so it cannot move."""
+"""Saved models in MLflow's format. Stored models call this module to load themselves, so it cannot move."""
 
 import re
 import sys
@@ -6,35 +6,56 @@ import tempfile
 import warnings
 from dataclasses import asdict
 from pathlib import Path
-
-import mlflow.pyfunc
-from mlflow.models import ModelSignature
-from mlflow.types import ColSpec, Schema
+from typing import Any
 
 from bench.cell.saved import SavedModel
 from bench.errors import InputError
-from bench.hashing import own_sources, version
+from bench.tracking import model_needs
 from bench.tracking.store import Store
 
-_REQUIREMENTS = ("bpbench", "numpy", "pandas", "scipy", "scikit-learn", "lightgbm", "catboost")
+NAME = "model"
+_ABOUT_METRICS = (
+    "Refitted on the whole cohort. Its metrics are those of its run's folds, on subjects they had not seen."
+)
 
 
 def write_model(model: SavedModel, folder: Path) -> None:
-    """Write an MLflow model, with a copy of any of the user's code that it calls."""
-    outputs = [f"{target}{end}" for target in model.pipelines for end in ("", "_lo", "_hi")]
+    """Write an MLflow model, with the code that it needs."""
+    import mlflow.pyfunc
+
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         # MLflow asks for an example row, which would put a person's features into a file that is passed around.
         warnings.filterwarnings("ignore", ".*input example")
         model.write(Path(scratch) / "bpbench")
         mlflow.pyfunc.save_model(
             folder,
-            loader_module=__name__,
+            loader_module=model_needs.LOADER,
             data_path=str(Path(scratch) / "bpbench"),
-            code_paths=_copy_own_code(model.card.own_code, Path(scratch) / "code"),
-            signature=ModelSignature(_doubles(model.card.columns), _doubles(outputs)),
-            pip_requirements=[f"{name}=={version(name)}" for name in _REQUIREMENTS],
+            code_paths=[str(path) for path in model_needs.copy_code(model, Path(scratch) / "code")],
+            signature=_signature(model),
+            pip_requirements=model_needs.requirements(model),
             metadata=asdict(model.card),
         )
+
+
+def log_model(store: Store, run: Any, folder: Path, params: dict[str, str]) -> str:
+    """Make what `write_model` wrote a logged model, the output of the run with this `RunInfo`. Returns its id."""
+    from mlflow.entities import LoggedModelOutput
+    from mlflow.models import Model
+
+    description = Model.load(folder)
+    tags = store.origin | {
+        "title": run.run_name,
+        "simulated": str(description.metadata["simulated"]).lower(),
+        "mlflow.note.content": _ABOUT_METRICS,
+    }
+    model_id = store.client.create_logged_model(run.experiment_id, NAME, run.run_id, tags, params).model_id
+    description.run_id, description.model_id = run.run_id, model_id
+    description.save(folder / "MLmodel")
+    store.client.log_model_artifacts(model_id, str(folder))
+    store.client.log_outputs(run.run_id, [LoggedModelOutput(model_id, step=0)])
+    store.client.finalize_logged_model(model_id, "READY")
+    return model_id
 
 
 def load_model(run: str, out_dir: Path) -> SavedModel:
@@ -45,13 +66,17 @@ def load_model(run: str, out_dir: Path) -> SavedModel:
 
 
 def _load_pyfunc(data_path: str) -> SavedModel:
-    return SavedModel.read(Path(data_path))
+    """MLflow calls a loader by this name."""
+    model = SavedModel.read(Path(data_path))
+    for doubt in model.card.doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return model
 
 
 def _model_folder(run: str, store: Store) -> Path:
     saved = [stored for stored in store.search() if stored.finished and "save_model" in stored.extras]
     matches = [stored for stored in saved if stored.run_id.startswith(re.sub(r"^runs:/|/model$", "", run))]
-    if len(matches) == 1 and (folder := store.artifact(matches[0], "model")):
+    if len(matches) == 1 and (folder := store.artifact(matches[0], NAME)):
         return folder
     listing = "".join(f"\n  {stored.run_id}  {stored.info.run_name}" for stored in saved[:20])
     raise InputError(
@@ -60,17 +85,11 @@ def _model_folder(run: str, store: Store) -> Path:
     )
 
 
-def _copy_own_code(names: list[str], folder: Path) -> list[str] | None:
-    """Copy just the files that are imported, in their packages: a whole folder could hold recordings."""
-    roots = [Path(entry).resolve() for entry in sys.path]
-    for file in {file for name in names for file in own_sources(name)}:
-        relative = min(
-            (file.relative_to(root) for root in roots if file.is_relative_to(root)), key=lambda p: len(p.parts)
-        )
-        (folder / relative).parent.mkdir(parents=True, exist_ok=True)
-        (folder / relative).write_bytes(file.read_bytes())
-    return [str(path) for path in folder.glob("*")] or None
+def _signature(model: SavedModel) -> Any:
+    """Inputs have no type, since MLflow refuses whole numbers for a `double`. The model checks them itself."""
+    from mlflow.models import ModelSignature
+    from mlflow.types.schema import AnyType, ColSpec, Schema
 
-
-def _doubles(names: list[str]) -> Schema:
-    return Schema([ColSpec("double", name) for name in names])
+    pressures = [ColSpec("double", f"{target}{end}") for target in model.pipelines for end in ("", "_lo", "_hi")]
+    inputs = [ColSpec(AnyType(), name) for name in model.card.columns]
+    return ModelSignature(Schema(inputs), Schema([*pressures, ColSpec("string", "rejected")]))

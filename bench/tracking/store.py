@@ -1,4 +1,4 @@
-"""Opening the store, and reading its runs."""
+"""The store, and reading its runs. MLflow itself is imported only when it has to be asked."""
 
 import os
 import sqlite3
@@ -6,26 +6,27 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from urllib.parse import urlsplit
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from filelock import FileLock
-from mlflow import MlflowClient
-from mlflow.exceptions import MlflowException
-from mlflow.utils.file_utils import local_file_uri_to_path
-from sqlalchemy.exc import SQLAlchemyError
 
 from bench.errors import InputError, StoreError
 from bench.hashing import digest
 from bench.records import FORMAT_VERSION, Record, Run
-from bench.tracking import earlier_runs, record_file, sqlite
-from bench.tracking.stored_run import OWN_TAGS, StoredRun
+from bench.tracking import addresses, earlier_runs, environment, experiments, listing, opening, record_file, sqlite
+from bench.tracking.experiments import EXPERIMENTS
+from bench.tracking.stored_run import StoredRun
 
-EXPERIMENTS = {False: "bpbench", True: "bpbench-simulated"}
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Experiment
+
 RECORD = "record.json"
+PREDICTIONS = "tables/predictions.parquet"
 
 
 @dataclass(frozen=True)
@@ -34,107 +35,133 @@ class Store:
 
     out_dir: Path
     uri: str
+    experiment: str = ""  # the one that the user chose, in place of bpbench's two
+    for_logging: bool = True
+    _experiments: dict[str, "Experiment"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def open(cls, out_dir: Path, create: bool = False) -> "Store":
-        """Open the store, after following a results folder that has moved. With `create`, make what is missing."""
+        """Open the store, after following a results folder that has moved. With `create`, get it ready for logging."""
         out_dir = Path(out_dir).expanduser().resolve()
-        database = out_dir / sqlite.FILE_NAME
-        store = cls(out_dir, os.environ.get("MLFLOW_TRACKING_URI") or sqlite.uri(database))
-        own = store.uri == sqlite.uri(database)
-        if own and not create and not database.exists():
-            raise InputError(f"There is no MLflow store in {out_dir}. Run `bpbench sweep` first, or give its out_dir.")
-        if not own and database.exists() and Path(store.address).resolve() != database:
-            print(
-                f"Using the store at {store.address} and not {database}, because MLFLOW_TRACKING_URI is set (as "
-                "mlflow.set_tracking_uri does). The leaderboard and the report show that store's runs alone.",
-                file=sys.stderr,
-            )
-        with store.lock("store"), store.guarded():
-            if own:
-                sqlite.prepare(database)
-                sqlite.follow_move(database, store._artifact_root, EXPERIMENTS.values())
-            for name in EXPERIMENTS.values():
-                store._ensure_experiment(name)
-        return store
+        uri = os.environ.get("MLFLOW_TRACKING_URI") or addresses.sqlite_uri(out_dir / sqlite.FILE_NAME)
+        return opening.opened(cls(out_dir, addresses.absolute(uri), for_logging=create))
 
-    def __reduce__(self) -> tuple[type, tuple[Path, str]]:
-        return Store, (self.out_dir, self.uri)  # a worker makes its own connection
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker makes its own connection, but may have neither the user's environment nor their checkout."""
+        return {name: value for name, value in vars(self).items() if name != "client"} | {"origin": self.origin}
 
     @cached_property
-    def client(self) -> MlflowClient:
+    def client(self) -> "MlflowClient":
+        from mlflow import MlflowClient
+
         return MlflowClient(self.uri)
+
+    @cached_property
+    def origin(self) -> dict[str, str]:
+        """Tags for the user and the source commit."""
+        return environment.origin_tags()
+
+    @cached_property
+    def database(self) -> Path | None:
+        """The file of a SQLite store."""
+        return addresses.sqlite_file(self.uri)
+
+    @property
+    def is_own(self) -> bool:
+        return self.database == (self.out_dir / sqlite.FILE_NAME).resolve()
 
     @property
     def remote(self) -> bool:
-        return urlsplit(self.uri).scheme in ("http", "https")
+        return addresses.is_tracking_server(self.uri)
 
     @property
     def address(self) -> str:
         """Where the store is, without any password."""
-        parts = urlsplit(self.uri)
-        return parts.path[1:] if parts.scheme == "sqlite" else f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+        return str(self.database or addresses.local_path(self.uri) or addresses.without_secrets(self.uri))
 
     @property
     def folder_id(self) -> str:
         """Tells the runs of this results folder from the others on a shared server."""
         return digest(str(self.out_dir))
 
+    @cached_property
+    def home(self) -> Path:
+        """The folder of the artifacts and the locks: a SQLite file's own, since several `out_dir`s may share it."""
+        return self.database.parent if self.database and not self.is_own else self.out_dir
+
     @property
-    def _artifact_root(self) -> Path:
-        return self.out_dir / "artifacts"
+    def artifact_root(self) -> Path:
+        return self.home / "artifacts"
 
     def lock(self, name: str, timeout: float = -1) -> FileLock:
-        """A lock among all the processes that share `out_dir`. It is released when its holder dies."""
-        return FileLock(self.out_dir / "cache" / "locks" / name, timeout=timeout)
+        """A lock among all the processes that share `home`. It is released when its holder dies."""
+        return FileLock(self.home / "cache" / "locks" / name, timeout=timeout)
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
         try:
             yield
-        except (MlflowException, SQLAlchemyError, sqlite3.Error) as error:
+        except Exception as error:
+            if not _is_store_failure(error):
+                raise
             remedy = (
-                "Check that the server is up and that MLFLOW_TRACKING_URI is right"
-                if self.remote
-                else "Check the free space and permissions; if the file is damaged, restore it or use another out_dir"
+                "Check the free space and permissions; if the file is damaged, restore it or use another out_dir"
+                if self.database
+                else "Check that the store is up and that MLFLOW_TRACKING_URI is right"
             )
-            cause = str(error).replace(self.uri, self.address).splitlines()[0][:300]
+            cause = str(error).replace(self.uri, self.address).partition("\n")[0][:300]
             raise StoreError(
                 f"The MLflow store at {self.address} failed: {cause}. {remedy}, then run again."
             ) from error
 
-    def experiment_id(self, simulated: bool) -> str:
-        return self.client.get_experiment_by_name(EXPERIMENTS[simulated]).experiment_id
+    def experiment_for(self, simulated: bool) -> "Experiment":
+        """Where such runs are logged. It is made if it is missing."""
+        name = self.experiment or EXPERIMENTS[simulated]
+        if name not in self._experiments:
+            location = None if self.remote else self.artifact_root.as_uri()
+            self._experiments[name] = experiments.ensure(self.client, name, location)
+        return self._experiments[name]
 
-    def _ensure_experiment(self, name: str) -> None:
-        found = self.client.get_experiment_by_name(name)
-        if found and found.lifecycle_stage == "active":
-            return
-        if found:
-            # A deleted experiment keeps its name. Free the name, and leave its runs in the bin.
-            self.client.restore_experiment(found.experiment_id)
-            self.client.rename_experiment(found.experiment_id, f"{name} (deleted {found.experiment_id})")
-            self.client.delete_experiment(found.experiment_id)
-        location = None if self.remote else self._artifact_root.as_uri()
-        try:
-            self.client.create_experiment(name, location, tags={"mlflow.experimentKind": "custom_model_development"})
-        except MlflowException:
-            if not self.client.get_experiment_by_name(name):  # otherwise another sweep has just made it
-                raise
+    def experiment_id(self, simulated: bool) -> str:
+        return self.experiment_for(simulated).experiment_id
 
     def search(self, cell: str = "") -> list[StoredRun]:
         """bpbench's own runs that are not deleted, newest first: all of them, or those of the cell with this id."""
-        found: dict[str, StoredRun] = {}  # pages are offsets, so a run that another sweep adds meanwhile repeats a row
-        condition = f"tags.cell = '{cell}'" if cell else ""
         with self.guarded():
-            experiments, token = [self.experiment_id(simulated) for simulated in EXPERIMENTS], None
-            while True:
-                page = self.client.search_runs(experiments, condition, max_results=1000, page_token=token)
-                own = [StoredRun(run.info, run.data) for run in page if run.data.tags.keys() >= OWN_TAGS]
-                found |= {run.run_id: run for run in own}
-                if not (token := page.token):
-                    break
-        return sorted(found.values(), key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)
+            tagged = self._ask_mlflow(cell) if cell else self._all_tagged()
+        # A user's run can have all our tags, but hardly our predictions too.
+        own = [run for run in tagged if run.has_own_marks or (run.finished and self._has_predictions(run))]
+        return sorted(own, key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)
+
+    @property
+    def is_unchanged(self) -> bool:
+        """Whether the store is known to be as the last `search()` found it."""
+        return (saved := self._saved_listing()) is not None and saved.is_fresh
+
+    def _all_tagged(self) -> list[StoredRun]:
+        saved = self._saved_listing()
+        if saved and (runs := saved.read()) is not None:
+            return runs
+        runs = self._ask_mlflow("")
+        if saved:
+            saved.write(runs)  # under the state from before the search, so that a write during it is noticed
+        return runs
+
+    def _ask_mlflow(self, cell: str) -> list[StoredRun]:
+        return listing.tagged_runs(self.client, experiments.active_ids(self.client, self._searched), cell)
+
+    @property
+    def _searched(self) -> list[str] | None:
+        """The experiments' names. A reader who names none gets all, except on a server, where most are others'."""
+        if self.experiment:
+            return [self.experiment]
+        return list(EXPERIMENTS.values()) if self.for_logging or self.remote else None
+
+    def _saved_listing(self) -> listing.SavedListing | None:
+        if not (self.database and (state := sqlite.state(self.database))):
+            return None
+        name = digest(self._searched, os.environ.get("MLFLOW_WORKSPACE"))
+        return listing.SavedListing(self.out_dir / "cache" / "listings" / name, [str(self.database), *state])
 
     def runs(self, stored: list[StoredRun] | None = None) -> list[Run]:
         """The runs of the leaderboard: the current finished run of each slot. Pass `search()` if it is at hand."""
@@ -151,32 +178,36 @@ class Store:
     def read(self, stored: StoredRun) -> Run | None:
         record = self.record(stored)
         if record and earlier_runs.is_earlier(record):
-            record = earlier_runs.completed(record, self._table(stored, "predictions"))
+            predictions = partial(self._table, stored, "predictions")
+            record = earlier_runs.completed_once(record, predictions, self._cache_of(stored))
         return Run(stored.run_id, record, partial(self._table, stored)) if record else None
 
     def record(self, stored: StoredRun) -> Record | None:
         """A run's record, or None if it or the predictions are lost."""
-        if int(stored.data.tags["format_version"]) > FORMAT_VERSION:
+        written_as = stored.data.tags["format_version"]
+        if written_as.isdecimal() and int(written_as) > FORMAT_VERSION:
             raise InputError(f"{self.address} holds runs of a newer bpbench. Upgrade bpbench to open it.")
-        path, predictions = self.artifact(stored, RECORD), self.artifact(stored, "tables/predictions.parquet")
-        if not (path and predictions and str(predictions.stat().st_size) == stored.data.tags["predictions_bytes"]):
+        if not (self._has_predictions(stored) and (path := self.artifact(stored, RECORD))):
             return None
         try:
             return record_file.loads(path.read_bytes())
-        except ValueError:
+        except (ValueError, KeyError, TypeError):
             return None
 
+    def _has_predictions(self, stored: StoredRun) -> bool:
+        path = self.artifact(stored, PREDICTIONS)
+        return path is not None and str(path.stat().st_size) == stored.data.tags.get("predictions_bytes")
+
     def _table(self, stored: StoredRun, name: str) -> pd.DataFrame | None:
-        listed = name in stored.data.tags["tables"].split(",")
+        listed = name in stored.data.tags.get("tables", "predictions").split(",")
         path = self.artifact(stored, f"tables/{name}.parquet") if listed else None
         return pd.read_parquet(path) if path else None
 
     def artifact(self, stored: StoredRun, name: str) -> Path | None:
-        """A finished run's file or folder on this machine, downloaded once if it is on a server."""
-        if not self.remote:
-            path = Path(local_file_uri_to_path(stored.info.artifact_uri)) / name
-            return path if path.exists() else None
-        run_id, path = stored.run_id, self.out_dir / "cache" / "runs" / stored.run_id / name
+        """A finished run's file or folder on this machine, downloaded once if it is kept elsewhere."""
+        if not self.remote and (folder := addresses.local_path(stored.info.artifact_uri)):
+            return folder / name if (folder / name).exists() else None
+        run_id, path = stored.run_id, self._cache_of(stored) / name
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             with self.guarded(), tempfile.TemporaryDirectory(dir=path.parent) as scratch:
@@ -186,3 +217,15 @@ class Store:
                 if not path.exists():
                     downloaded.replace(path)
         return path
+
+    def _cache_of(self, stored: StoredRun) -> Path:
+        return self.out_dir / "cache" / "runs" / stored.run_id
+
+
+def _is_store_failure(error: Exception) -> bool:
+    if isinstance(error, InputError | sqlite3.Error):
+        return isinstance(error, sqlite3.Error)
+    from mlflow.exceptions import MlflowException
+    from sqlalchemy.exc import SQLAlchemyError
+
+    return isinstance(error, MlflowException | SQLAlchemyError)

@@ -1,16 +1,59 @@
 """A run that bpbench logged, and what its tags say of it."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, fields
 from typing import Any
 
 OWN_TAGS = frozenset({"cell", "slot", "format_version", "results_folder"})
-"""Every run of ours has all of these from the moment that it is created. Any other run is the user's."""
+"""Every run of ours has all of these from the moment that it is created. A user's run may have them too."""
+STARTED = "started_ms"
+"""A tag that repeats the run's start time, and so does not fit another run that the tags are copied to."""
+
+
+@dataclass(frozen=True)
+class Info:
+    """As in MLflow's `RunInfo`. Times are in milliseconds."""
+
+    run_id: str
+    run_name: str
+    experiment_id: str
+    user_id: str
+    status: str
+    start_time: int
+    end_time: int | None
+    artifact_uri: str
+
+
+@dataclass(frozen=True)
+class Data:
+    """As in MLflow's `RunData`."""
+
+    tags: dict[str, str]
+    params: dict[str, str]
+    metrics: dict[str, float]
 
 
 @dataclass(frozen=True)
 class StoredRun:
-    info: Any  # MLflow's RunInfo
-    data: Any  # MLflow's RunData
+    info: Info
+    data: Data
+    datasets: list[str]  # the names of its inputs
+
+    @classmethod
+    def of(cls, run: Any) -> "StoredRun":
+        """From MLflow's `Run`."""
+        info = Info(*(getattr(run.info, field.name) for field in fields(Info)))
+        inputs = run.inputs.dataset_inputs if run.inputs else []
+        return cls(info, Data(run.data.tags, run.data.params, run.data.metrics), [used.dataset.name for used in inputs])
+
+    @property
+    def has_own_marks(self) -> bool:
+        """Whether bpbench made this very run, as far as can be told without its files."""
+        if STARTED in self.data.tags:
+            return self.data.tags[STARTED] == str(self.info.start_time)
+        # Before there was that tag, bpbench named no user, which `mlflow.start_run` always does.
+        hashed = re.fullmatch("[0-9a-f]{16}", self.cell) is not None
+        return hashed and self.info.user_id == "unknown" and "dataset" in self.data.params
 
     @property
     def run_id(self) -> str:
@@ -27,6 +70,10 @@ class StoredRun:
     @property
     def current(self) -> bool:
         return self.data.tags.get("current") == "true"
+
+    @property
+    def simulated(self) -> bool:
+        return self.data.tags.get("simulated") == "true"
 
     @property
     def extras(self) -> set[str]:

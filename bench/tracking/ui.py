@@ -1,7 +1,6 @@
-"""MLflow as the leaderboard: a saved view of the honest runs, and one light server on loopback."""
+"""One light MLflow server on loopback."""
 
 import http.client
-import json
 import os
 import socket
 import subprocess
@@ -10,79 +9,23 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
-from urllib.parse import urlsplit
 
 import psutil
 
 from bench.errors import InputError
+from bench.tracking import addresses, migration
 from bench.tracking.store import Store
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 5000
-VIEW_KEY = "bpbench-leaderboard"
-CURRENT = "tags.current = 'true'"
-HONEST = f"tags.protocol = 'honest' and {CURRENT}"
-NAME_COLUMN = {"attributes.`Run Name`": 300}
-COLUMNS = {
-    "metrics.`sbp_mae`": 110,
-    "metrics.`dbp_mae`": 95,
-    "metrics.`sbp_mase`": 95,
-    "metrics.`sbp_baseline_mae`": 140,
-    "metrics.`sbp_control_mae`": 135,
-    "tags.`sbp_vs_control`": 125,
-    "metrics.`sbp_leakage_difference`": 185,
-    "params.`dataset`": 100,
-    "params.`features`": 110,
-    "params.`model`": 100,
-    "params.`regime`": 90,
-    "tags.`protocol`": 100,
-    "tags.`warnings`": 300,
-}
-"""The columns of the view, with their widths in pixels."""
 SERVER_ENVIRONMENT = {
-    "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",  # or the server may fetch a price list of language models
     "MLFLOW_ENABLE_AI_GATEWAY": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # its workers take most of the memory, and nothing here uses them
 }
+"""For those that the user has not set."""
 START_SECONDS = 300
 STOP_SECONDS = 5
-
-
-@dataclass(frozen=True)
-class View:
-    """The runs that the link opens on."""
-
-    experiment_id: str
-    simulated: bool
-    honest: bool  # False if the store has no honest run, so that the view shows the others
-
-    def link(self, server: str) -> str:
-        """The view's address on a server, without any password that the server's address holds."""
-        parts = urlsplit(server)
-        base = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
-        query = f"viewStateShareKey={VIEW_KEY}&workflowType=machine_learning"
-        return f"{base}/#/experiments/{self.experiment_id}/runs?{query}"
-
-
-def save_view(store: Store) -> View:
-    """Save the leaderboard view on the real runs, or on the simulated ones if there are no others."""
-    current = [run for run in store.search() if run.current]
-    for simulated in (False, True):
-        experiment_id = store.experiment_id(simulated)
-        if protocols := {run.data.tags["protocol"] for run in current if run.info.experiment_id == experiment_id}:
-            state = {
-                "searchFilter": HONEST if "honest" in protocols else CURRENT,
-                "orderByKey": "metrics.`sbp_mae`",
-                "orderByAsc": True,
-                "selectedColumns": list(COLUMNS),
-                "columnOrder": [*NAME_COLUMN, *COLUMNS],
-                "columnWidths": NAME_COLUMN | COLUMNS,
-            }
-            store.client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{VIEW_KEY}", json.dumps(state))
-            return View(experiment_id, simulated, "honest" in protocols)
-    raise InputError("The store has no finished run to show. Run `bpbench sweep` first.")
 
 
 def choose_port(wanted: int | None) -> int:
@@ -97,10 +40,10 @@ def choose_port(wanted: int | None) -> int:
 def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
     """Run an MLflow server on a store, from the moment it answers until the block ends."""
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri, "--no-serve-artifacts"]
-    command += ["--default-artifact-root", str(store.out_dir / "artifacts")]  # or it makes ./mlruns
-    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    command += ["--default-artifact-root", str(store.artifact_root)]  # or it makes ./mlruns
+    command += ["--host", HOST, "--port", str(port), "--workers", "1", *_registry_option(store)]
     with tempfile.TemporaryFile() as log:
-        server = subprocess.Popen(command, env=os.environ | SERVER_ENVIRONMENT, stdout=log, stderr=log)
+        server = subprocess.Popen(command, env=SERVER_ENVIRONMENT | os.environ, stdout=log, stderr=log)
         try:
             deadline = time.monotonic() + START_SECONDS
             while not _answers(port):
@@ -112,6 +55,24 @@ def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
             yield server
         finally:
             _stop(server)
+
+
+def _registry_option(store: Store) -> list[str]:
+    """MLflow's server does not read the variable that its clients do."""
+    if not (uri := os.environ.get("MLFLOW_REGISTRY_URI")):
+        return []
+    database = addresses.sqlite_file(uri)
+    if not (database or addresses.is_database_server(uri)):
+        print(
+            f"MLFLOW_REGISTRY_URI is set, but this server cannot show the registry at {addresses.without_secrets(uri)}."
+            " Its Models page is the store's own.",
+            file=sys.stderr,
+        )
+        return []
+    if database is None or database.exists():
+        with store.guarded():
+            migration.require_current(uri, store.out_dir)
+    return ["--registry-store-uri", uri]
 
 
 def _answers(port: int) -> bool:

@@ -2,29 +2,25 @@
 
 import json
 import re
-import tarfile
 from dataclasses import replace
-from pathlib import Path
 
 import mlflow.pyfunc
 import numpy as np
 import pandas as pd
 import pytest
 
+from bench.cell.feature_rows import rejections
 from bench.cell.prediction import caveats
 from bench.cli import main
 from bench.tracking.models import load_model
 from bench.tracking.store import Store
 from tests.sweep.harness import SMALL, leaderboard, results, sweep
+from tests.tracking.stores import unpack_released
 
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
-    """The first release's store, and its recording."""
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(Path(__file__).parents[1] / "released" / "format_1.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+    return unpack_released(tmp_path_factory.mktemp("released"))
 
 
 @pytest.fixture(scope="module")
@@ -73,8 +69,26 @@ def test_mlflow_serves_a_model_without_an_interval(out):
     assert np.isnan(estimates.sbp_hi)
 
 
+@pytest.mark.parametrize(
+    ("row", "from_table", "said"),
+    [
+        ({"crest_time": 0.2, "pulse_rate": np.nan}, False, ""),
+        ({"crest_time": 0.2, "qrs_time": np.nan}, False, "no usable ECG"),
+        ({"crest_time": 0.2, "my_function": np.nan}, False, ""),
+        ({"age": 50, "my_function": np.nan}, False, "no usable signal"),
+        ({"age": 50}, False, ""),
+        ({"age": np.nan, "mine": 1}, True, ""),
+        ({"age": 50, "mine": np.nan}, True, "no usable signal"),
+        ({"age": np.nan}, True, "no usable signal"),
+    ],
+)
+def test_a_row_is_rejected_when_a_whole_signal_is_missing_and_not_for_one_feature(row, from_table, said):
+    [reason] = rejections(pd.DataFrame([row]), from_table)
+    assert reason.partition(":")[0] == said
+
+
 def test_cards_are_strict_json_of_format_2(out):
-    cards = [json.loads(file.read_text(), parse_constant=pytest.fail) for file in out.rglob("card.json")]
+    cards = [json.loads(file.read_text(), parse_constant=pytest.fail) for file in out.rglob("model/data/*/card.json")]
     assert [card["format_version"] for card in cards] == [2, 2]
 
 

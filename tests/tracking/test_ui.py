@@ -14,9 +14,9 @@ import pytest
 from bench.cli import main
 from bench.errors import InputError
 from bench.report.figures import run_figures
-from bench.tracking import ui
+from bench.tracking import ui, views
 from bench.tracking.store import Store
-from bench.tracking.stored_run import OWN_TAGS
+from bench.tracking.stored_run import OWN_TAGS, STARTED
 from tests.report import runs
 from tests.report.browser import chromium, visit
 
@@ -26,12 +26,15 @@ def store(tmp_path):
     return Store.open(tmp_path, create=True)
 
 
-def log(store, name, mae=10.0, protocol="honest", current="true", simulated=False):
-    tags = dict.fromkeys(OWN_TAGS, "1") | {"protocol": protocol, "current": current}
-    run_id = store.client.create_run(store.experiment_id(simulated), tags=tags, run_name=name).info.run_id
+def log(store, name, mae=10.0, protocol="honest", current="true", simulated=False, dataset="uci", cohort=""):
+    """As the first release did, with no dataset among its inputs."""
+    tags = dict.fromkeys([*OWN_TAGS, STARTED, "predictions_bytes"], "1") | {"protocol": protocol, "current": current}
+    tags |= {"simulated": str(simulated).lower(), "fingerprint": cohort or f"{dataset}0"}
+    run_id = store.client.create_run(store.experiment_id(simulated), 1, tags, name).info.run_id
+    store.client.log_param(run_id, "dataset", dataset)
     for metric in ("sbp_mae", "dbp_mae", "sbp_mase", "sbp_baseline_mae", "sbp_leakage_difference"):
         store.client.log_metric(run_id, metric, mae)
-    for param in ("dataset", "features", "model", "regime"):
+    for param in ("features", "model", "regime"):
         store.client.log_param(run_id, param, f"some {param}")
     store.client.set_terminated(run_id)
     return run_id
@@ -39,7 +42,7 @@ def log(store, name, mae=10.0, protocol="honest", current="true", simulated=Fals
 
 def shown_by(store, view):
     tags = store.client.get_experiment(view.experiment_id).tags
-    state = json.loads(tags[f"mlflow.sharedViewState.{ui.VIEW_KEY}"])
+    state = json.loads(tags[f"mlflow.sharedViewState.{view.key}"])
     return [run.info.run_name for run in store.client.search_runs([view.experiment_id], state["searchFilter"])]
 
 
@@ -56,20 +59,42 @@ def started(*arguments):
 
 def test_the_view_prefers_real_runs_then_honest_ones_and_says_when_it_cannot_have_them(store):
     with pytest.raises(InputError, match="bpbench sweep"):
-        ui.save_view(store)
+        views.save_view(store)
 
     log(store, "simulated", simulated=True)
-    view = ui.save_view(store)
+    view = views.save_view(store)
     assert (view.simulated, view.honest, shown_by(store, view)) == (True, True, ["simulated"])
 
     log(store, "leaky", protocol="leaky")
-    view = ui.save_view(store)
+    view = views.save_view(store)
     assert (view.simulated, view.honest, shown_by(store, view)) == (False, False, ["leaky"])
 
     log(store, "honest")
     log(store, "superseded", current="false")
-    view = ui.save_view(store)
+    view = views.save_view(store)
     assert (view.simulated, view.honest, shown_by(store, view)) == (False, True, ["honest"])
+
+
+def test_each_cohort_gets_a_view_whose_label_says_what_is_odd_about_it(store):
+    log(store, "all of uci")
+    log(store, "part of uci", cohort="capped")
+    log(store, "leaky", protocol="leaky", dataset="ppgbp")
+    log(store, "simulated", simulated=True, dataset="sim")
+    saved = views.save_dataset_views(store, store.search())
+    assert {label: shown_by(store, view) for label, view in saved.items()} == {
+        "ppgbp (not honest)": ["leaky"],
+        "uci (cohort capped)": ["part of uci"],
+        "uci (cohort uci0)": ["all of uci"],
+        "sim (SIMULATED)": ["simulated"],
+    }
+
+
+def test_in_one_chosen_experiment_the_view_keeps_simulated_runs_from_real_ones(tmp_path, monkeypatch):
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "mine")
+    store = Store.open(tmp_path, create=True)
+    log(store, "real")
+    log(store, "simulated", simulated=True)
+    assert shown_by(store, views.save_view(store)) == ["real"]
 
 
 def test_every_filter_in_the_manual_is_one_that_mlflow_accepts(store):
@@ -81,7 +106,7 @@ def test_every_filter_in_the_manual_is_one_that_mlflow_accepts(store):
 
 
 def test_a_link_keeps_the_servers_path_and_drops_its_password():
-    link = ui.View("7", simulated=False, honest=True).link("https://ana:secret@127.0.0.1:8443/mlflow/")
+    link = views.View("7", simulated=False, honest=True).link("https://ana:secret@127.0.0.1:8443/mlflow/")
     assert link.startswith("https://127.0.0.1:8443/mlflow/#/experiments/7/runs?")
 
 
@@ -117,11 +142,11 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
     hostile = runs.HOSTILE[0]
     best = log(store, "ridge", 13.0)
     log(store, hostile, 16.0)
-    log(store, "svr", 14.0)
+    log(store, "svr", 14.0, dataset="ppgbp")
     log(store, "LEAKY lightgbm", 8.0, protocol="leaky")
     log(store, "calibrated ridge", 5.0, protocol="calibrated")
     log(store, "superseded", 12.0, current="false")
-    log(store, "SIMULATED ridge", 3.0, simulated=True)
+    log(store, "SIMULATED ridge", 3.0, simulated=True, dataset="sim")
     example = runs.run("ridge", "inter", 13.0)
     plot = run_figures(example.record, {"predictions": example.table("predictions")})["scatter.svg"]
     store.client.log_text(best, plot.decode(), "plots/scatter.svg")
@@ -131,6 +156,8 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
 
         server = f"http://127.0.0.1:{urlsplit(link).port}/"
         assert link.startswith(server)
+        by_dataset = dict(process.stdout.readline().strip().split(": ") for _ in range(3))
+        assert list(by_dataset) == ["ppgbp", "uci", "sim (SIMULATED)"]
         family = psutil.Process(process.pid).children(recursive=True)
         sockets = [found for member in family for found in member.net_connections() if found.status == "LISTEN"]
         assert {found.laddr.ip for found in sockets} == {"127.0.0.1"}
@@ -143,12 +170,22 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         for column in ("sbp_mae", "dbp_mae", "sbp_mase", "sbp_baseline_mae", "dataset", "regime", "protocol"):
             expect(page.get_by_role("columnheader", name=column).first).to_be_visible()
 
+        for expected in (["svr"], ["ridge", "svr", hostile]):  # the filter is set, then cleared
+            page.get_by_test_id("datasets-select-dropdown").click()
+            page.get_by_test_id("dataset-dropdown-ppgbp").click()
+            expect(names).to_have_text(expected, timeout=30_000)
+            page.keyboard.press("Escape")
+
         search = page.locator('input[value^="tags.protocol"]')
         search.fill("tags.protocol = 'leaky'")
         search.press("Enter")
         expect(names).to_have_text(["LEAKY lightgbm"], timeout=30_000)
         # MLflow's page asks a server without logins who is logged in, and starts an assistant that we do not use.
         assert [error for error in seen.errors if "/users/current" not in error and "/assistant/" not in error] == []
+
+        page.goto("about:blank")
+        page.goto(by_dataset["uci"])
+        expect(names).to_have_text(["ridge", hostile], timeout=60_000)
 
         page.goto(f"{server}#/experiments/{store.experiment_id(False)}/runs/{best}/artifacts/plots/scatter.svg")
         page.wait_for_function(
@@ -158,7 +195,7 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
 
         monkeypatch.setenv("MLFLOW_TRACKING_URI", server)
         assert main(["ui", "--out-dir", str(tmp_path / "elsewhere")]) == 0
-        assert capsys.readouterr().out.strip() == link
+        assert capsys.readouterr().out.splitlines()[0] == link
 
         process.send_signal(signal.SIGINT)
         rest, said = process.communicate(timeout=30)

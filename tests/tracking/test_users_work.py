@@ -1,21 +1,17 @@
 """bpbench shares a store with its user, and changes only what it made."""
 
 import shutil
+from itertools import product
 from pathlib import Path
 
 import mlflow
 import pytest
-from mlflow import MlflowClient
 
 from bench.cli import main
 from bench.tracking.store import Store
-from tests.sweep.harness import SMALL, leaderboard, results, sweep
-
-ONE_CELL = [*SMALL, "model=mean", "regime=inter"]
-
-
-def client_of(out):
-    return MlflowClient(f"sqlite:///{out / 'mlflow.db'}")
+from bench.tracking.stored_run import OWN_TAGS
+from tests.sweep.harness import leaderboard, results, sweep
+from tests.tracking.stores import ONE_CELL, client_of
 
 
 def users_run(client, experiment_id, **tags):
@@ -61,9 +57,25 @@ def test_a_users_run_among_ours_keeps_its_path_in_a_copy_and_its_files_in_a_move
     assert copy.client.get_run(run_id).info.lifecycle_stage == "active"
 
 
-def test_a_finished_run_that_the_user_reopened_stays_and_is_not_run_again(tmp_path, monkeypatch):
-    out = results(tmp_path)
+def test_runs_that_copy_our_tags_are_neither_read_nor_changed(out):
+    client, [ours] = client_of(out), Store.open(out).search()
+    tags = {name: value for name, value in ours.data.tags.items() if not name.startswith("mlflow.")}
+    odd = [dict.fromkeys(tags, "x'"), dict.fromkeys(OWN_TAGS, ""), tags | {"format_version": "99"}]
+    run_ids = []
+    for copied, status in product([tags, *odd], ["RUNNING", "FINISHED", "FAILED"]):
+        run_ids.append(users_run(client, ours.info.experiment_id, **copied))
+        client.log_param(run_ids[-1], "dataset", "mine")
+        if status != "RUNNING":
+            client.set_terminated(run_ids[-1], status)
+
+    before = [client.get_run(run_id).to_dictionary() for run_id in run_ids]
     assert sweep(out, *ONE_CELL) == 0
+    assert main(["report", f"out_dir={out}"]) == 0
+    assert [run.run_id for run in Store.open(out).search()] == [ours.run_id]
+    assert [client.get_run(run_id).to_dictionary() for run_id in run_ids] == before
+
+
+def test_a_finished_run_that_the_user_reopened_stays_and_is_not_run_again(out, monkeypatch):
     [run_id], store = set(leaderboard(out).run_id), Store.open(out)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", store.uri)
 
