@@ -41,5 +41,11 @@ grids: [{}]
 hydra:
   job:
     chdir: false
+    config:
+      override_dirname:
+        exclude_keys: [data_dir, out_dir, workers, dataset.path, regime.file]
+  run:
+    dir: ${out_dir}/sweeps/${now:%Y-%m-%d_%H-%M-%S_%f}
   sweep:
+    dir: ${hydra.run.dir}
     subdir: ${job}

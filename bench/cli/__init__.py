@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bench.errors import InputError
+from bench.settings.libraries import load_advice
 
 COMMANDS = {
     "sweep": "run datasets x features x models x regimes and log every run to MLflow",
@@ -44,11 +45,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     command = import_module(f"bench.cli.{top.command}")
     parser = argparse.ArgumentParser(
-        prog=f"bpbench {top.command}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        prog=f"bpbench {top.command}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        conflict_handler="resolve",  # a command may bring its own --help
     )
+    parser.set_defaults(work=command.run)  # a flag such as --cfg replaces it
     command.configure(parser)
+    help_last = sorted(arguments[1:], key=lambda word: word in ("-h", "--help"))  # so that it knows of --config-dir
     try:
-        return command.run(parser.parse_intermixed_args(arguments[1:]))
+        args = parser.parse_intermixed_args(help_last)
+        return args.work(args)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -56,7 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stderr.close()  # or Python complains again while flushing at exit
         return 141
     except OSError as error:
-        print(f"error: {error}. Check the path, its permissions and the free space, then run again.", file=sys.stderr)
+        usual = f"{error}. Check the path, its permissions and the free space, then run again."
+        print(f"error: {load_advice(error) or usual}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("Interrupted. Finished work is kept; run the same command to continue.", file=sys.stderr)

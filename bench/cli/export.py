@@ -11,7 +11,8 @@ import argparse
 import shlex
 from pathlib import Path
 
-from bench.cli.sweep import add_overrides, composed
+from bench.cli.hydra_flags import add_overrides
+from bench.cli.sweep import grid_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with composed(args) as grid:
+    with grid_of(args) as grid:
         from bench.api.export import export
         from bench.api.methods import task_of
         from bench.sweep.single import named

@@ -10,7 +10,8 @@ exit status: 0 it is on the leaderboard, 2 it was refused.
 import argparse
 from pathlib import Path
 
-from bench.cli.sweep import add_overrides, composed
+from bench.cli.hydra_flags import add_overrides
+from bench.cli.sweep import grid_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with composed(args) as grid:
+    with grid_of(args) as grid:
         from bench.api.methods import submit
         from bench.api.standings import leaderboard
         from bench.audit.findings import LEAKAGE, WARNING, describe

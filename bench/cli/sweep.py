@@ -16,22 +16,19 @@ import gc
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
+
+from bench.cli.hydra_flags import add_overrides, overrides_of
 
 if TYPE_CHECKING:
     from bench.sweep.grid import Grid
 
-
-def add_overrides(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
-    parser.add_argument("--config-dir", "-cd", type=Path, help="your own model/, features/... files (default: ./conf)")
+__all__ = ["add_overrides", "composed", "configure", "run"]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_overrides(parser)
     parser.add_argument("--dry-run", action="store_true", help="print the plan, its rows and its disk space, and stop")
-    parser.add_argument("--multirun", "-m", action="store_true", help="accepted from habit: every sweep is a multirun")
 
 
 def prepare_process() -> None:
@@ -46,20 +43,30 @@ def prepare_process() -> None:
 
 
 @contextmanager
-def composed(args: argparse.Namespace) -> Iterator["Grid"]:
+def grid_of(args: argparse.Namespace) -> Iterator["Grid"]:
     """The settings that the overrides ask for."""
     prepare_process()
     from bench.sweep.composer import Composer
     from bench.sweep.grid import Grid
     from bench.sweep.overrides import Request
 
-    request = Request.parse(args.overrides)
+    request = Request.parse(overrides_of(args))
     with Composer.open(request, args.config_dir) as composer:
         yield Grid(composer, request)
 
 
+@contextmanager
+def composed(args: argparse.Namespace) -> Iterator["Grid"]:
+    """The settings of `bpbench features`, each of which must have been used when the block ends."""
+    with grid_of(args) as grid:
+        grid.take_only(("dataset", "features"))
+        yield grid
+        grid.check_settings_fit()
+
+
 def run(args: argparse.Namespace) -> int:
     prepare_process()
+    overrides = overrides_of(args)
     from bench.sweep.main import sweep
 
-    return sweep(args.overrides, args.config_dir, args.dry_run)
+    return sweep(overrides, args.config_dir, args.dry_run)

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from sklearn.base import clone
-
 SEEDS = ("random_state", "random_seed", "seed")
 THREADS = ("n_jobs", "nthread", "num_threads", "thread_count")
 CATBOOST_VERBOSITY = {"verbose", "silent", "logging_level", "verbose_eval"}
@@ -31,6 +29,8 @@ def seeded(estimator: Any, seed: int) -> Any:
 
     Parts that differ in nothing but their seed, as in an ensemble of networks, get this one and those after it.
     """
+    from sklearn.base import clone  # late: planning a sweep needs only the names above
+
     copy = clone(estimator)
     twins: Counter[str] = Counter()
     for part in parts(copy):

@@ -1,8 +1,11 @@
 """The YAML files of each axis: bpbench's own, and those in the user's conf/ folder."""
 
 import difflib
+import re
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +23,14 @@ REQUIRED = {
 }
 
 
+class NeedsHydraError(InputError):
+    """A file uses more of Hydra than a defaults list of its own axis's files."""
+
+
 @dataclass(frozen=True)
 class ConfigFiles:
     own_dir: Path | None = None
+    more_dirs: tuple[Path, ...] = ()  # from hydra.searchpath
 
     @classmethod
     def with_own(cls, config_dir: Path | None = None) -> "ConfigFiles":
@@ -34,7 +42,10 @@ class ConfigFiles:
 
     @property
     def folders(self) -> list[Path]:
-        return [CONF_DIR, self.own_dir] if self.own_dir else [CONF_DIR]
+        return list(dict.fromkeys(folder for folder in (CONF_DIR, self.own_dir, *self.more_dirs) if folder))
+
+    def groups(self) -> list[str]:
+        return sorted({file.parent.name for folder in self.folders for file in folder.glob("*/*.yaml")})
 
     def options(self, group: str) -> list[str]:
         return sorted({file.stem for folder in self.folders for file in (folder / group).glob("*.yaml")})
@@ -57,6 +68,11 @@ class ConfigFiles:
             raise InputError(f"{files[0]} is not valid YAML: {' '.join(str(error).split())}. Correct it.") from error
         return files[0]
 
+    @staticmethod
+    def has_package(file: Path) -> bool:
+        """Whether a file tells Hydra where its settings belong, as with `# @package _global_`."""
+        return re.match(rb"(\s*#.*\n)*?\s*#\s*@package\s", file.read_bytes()) is not None
+
     def dataset(self, name: str, data_dir: Path) -> tuple[str, Settings]:
         """The file behind `dataset=NAME`, and what to set in it: without a file, NAME is a folder of recordings."""
         if name and name not in self.options("dataset") and (data_dir / name).is_dir():
@@ -71,12 +87,19 @@ class ConfigFiles:
     def _inherited(self, axis: str, name: str) -> Settings:
         """Hydra's defaults list, as far as it names other files of the same axis."""
         file = self.require(axis, name)
-        own = plain(OmegaConf.load(file), resolve=False)
+        try:
+            own = plain(OmegaConf.load(file), resolve=False)
+        except (OmegaConfBaseException, yaml.YAMLError, UnicodeError) as error:
+            raise InputError(f"Cannot read {file}: {' '.join(str(error).split())}. Correct it.") from error
         order = own.pop("defaults", [])
-        if not all(isinstance(entry, str) and entry in ("_self_", *self.options(axis)) for entry in order):
-            raise InputError(
-                f"{file} has a defaults list that needs Hydra. Use it in `bpbench sweep`, or write it out."
+        if self.has_package(file) or not all(entry in ("_self_", *self.options(axis)) for entry in order):
+            raise NeedsHydraError(
+                f"{file} has a package or a defaults list that needs Hydra. Use it in `bpbench sweep`, or write it out."
             )
+        if not order:
+            return own
+        if name in order:
+            raise InputError(f"{file} names itself in its defaults list. Write _self_ there.")
         order = order if "_self_" in order else [*order, "_self_"]
         layers = [own if entry == "_self_" else self._inherited(axis, entry) for entry in order]
         return plain(OmegaConf.merge(*layers), resolve=False)
@@ -90,9 +113,15 @@ def completed(axis: str, name: str, node: Settings) -> Settings:
     return {"name": name} | node if shipped else node | {"name": name}
 
 
+@cache
+def shipped_config() -> Settings:
+    """conf/config.yaml as it is written. Callers share it, and must not change it."""
+    return plain(OmegaConf.load(CONF_DIR / "config.yaml"), resolve=False)
+
+
 def top_level() -> Settings:
     """conf/config.yaml, less what only Hydra reads."""
-    config = plain(OmegaConf.load(CONF_DIR / "config.yaml"), resolve=False)
+    config = deepcopy(shipped_config())
     return {key: value for key, value in config.items() if key not in ("defaults", "hydra", "axes", "grids")}
 
 

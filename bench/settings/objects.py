@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-import joblib
 import numpy as np
 
 from bench.errors import InputError
 from bench.settings import Settings
+from bench.settings.libraries import load_advice
 
 _DIRECTIVES = ("_target_", "_args_", "_partial_", "_recursive_", "_convert_")
 
@@ -35,8 +35,9 @@ def build(node: Any) -> Any:
         raise
     except Exception as error:
         raise InputError(
-            f"Cannot build {node['_target_']}: {type(error).__name__}: {error}. Check its settings and its YAML file; "
-            "your own modules are looked for in the working directory."
+            load_advice(error)
+            or f"Cannot build {node['_target_']}: {type(error).__name__}: {error}. Check its settings and its YAML "
+            "file; your own modules are looked for in the working directory."
         ) from error
 
 
@@ -58,6 +59,8 @@ def describe(value: Any) -> Any:
         return _node(type(value), value.get_params(deep=False))
     if is_dataclass(value):
         return _node(type(value), {field.name: getattr(value, field.name) for field in fields(value)})
+    import joblib
+
     try:
         return f"<{type(value).__name__} {joblib.hash(value)[:8]}>"
     except Exception:  # it cannot be pickled

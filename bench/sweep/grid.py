@@ -1,105 +1,77 @@
-"""From a command line and an experiment to the settings of every cell that they ask for."""
+"""From a command line and an experiment to the settings of every cell that they ask for.
 
-import difflib
+No setting is dropped in silence: it takes effect on some cell, or an error names it. An experiment's setting may lose
+its cells to the command line, and then a note names it.
+"""
+
 import itertools
+import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydra.core.override_parser.types import Glob
-from omegaconf import OmegaConf
-
-from bench.cohort.quality import Quality
 from bench.errors import InputError
-from bench.settings import AXES, EXTRAS, Changes, Settings
-from bench.settings.changes import changes_between, flatten
-from bench.settings.files import REQUIRED, check_seed, plain
+from bench.settings import AXES, EXTRAS, Settings
 from bench.settings.objects import build
-from bench.sweep import overrides
-from bench.sweep.composer import Composer, Tree
+from bench.sweep.composer import Composer
+from bench.sweep.edits import Edit
+from bench.sweep.experiment import Product, listed, products, sweeper_params
+from bench.sweep.hydra_internals import Glob
 from bench.sweep.overrides import Request
+from bench.sweep.point_checks import check_seeds_and_threads
+from bench.sweep.points import Draft, Point, PointMaker
 
-_CELL_KEYS = (*AXES, "quality", "seed", "peek", *EXTRAS)
-_GRID_KEYS = (*AXES, "seed", "peek", "set")
+__all__ = ["Grid", "Point"]
 
-# The other axes are passed whole to a class, which refuses what it does not know.
-_ALLOWED = {
-    "model": {"name", "estimator", "space", "requires", "features"},
-    "selection": {"name", "selector"},
-    "tuning": {"name", "tuner"},
-    "quality": {field.name for field in fields(Quality)},
-}
-
-_parse = cache(overrides.parse)
-
-
-@dataclass(frozen=True)
-class Point:
-    """One point of the grid. Whether its cell can exist is not known yet."""
-
-    settings: Settings
-    changes: Changes
-    choices: dict[str, str]  # the value of each axis
-    lines: list[str]  # the settings of the command line and the experiment that apply to it
-    overrides: tuple[str, ...]  # all that makes Hydra compose these settings
-    default_features: bool = False
+log = logging.getLogger(__name__)
 
 
 class Grid:
+    """Of two words on one key the later wins: config.yaml, the experiment, a grid, its params, the command line."""
+
     def __init__(self, composer: Composer, request: Request) -> None:
-        self.composer, self.request = composer, request
+        self.composer, self._maker = composer, PointMaker(composer)
+        settings = {key: lines for key, lines in request.settings.items() if key not in composer.groups}
+        self.typed = replace(request, settings=settings)
+        self._params = self._sweeper_params()
+        self.request = self._params.overridden_by(self.typed)
+        self._chosen = {axis: listed(names, f"The experiment's {axis}") for axis, names in composer.chosen.items()}
+        self._drafts: dict[tuple[str, ...], Draft] = {}
         self._fitting: set[str] = set()
-        self._known: set[str] = set()
-        self.top = plain(self._apply(composer.tree({}), request.combinations()[0])[0])
-        self.out_dir = Path(str(self.top["out_dir"])).expanduser().resolve()
-        self.data_dir = Path(str(self.top["data_dir"])).expanduser()
-        if self.top["workers"] is not None and not (isinstance(self.top["workers"], int) and self.top["workers"] > 0):
-            raise InputError(f"workers is {self.top['workers']!r}. Give a positive number, or null for every core.")
-        if "data_dir" in request.settings and not self.data_dir.is_dir():
-            raise InputError(
-                f"data_dir {self.top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
-            )
-        # An experiment may also choose in Hydra's usual way, through its defaults list.
-        chosen = composer.compose([]).hydra.runtime.choices
-        self._chosen = {axis: [chosen[axis]] for axis in AXES if chosen[axis]}
+        self._offered: set[tuple[str, str]] = set()
+        self._said: set[str] = set()
+
+        self.common = self._common()
+        self.top = self._maker.resolve(self.common, list(self._maker.defaults))
+        self._check_top()
+        self.out_dir = Path(self.top["out_dir"]).expanduser().resolve()
+        self.data_dir = Path(self.top["data_dir"]).expanduser()
+        self.products = products(self.top["grids"])
+        in_grids = {axis for product in self.products for axis in product.axes}
+        everywhere = {axis: names for axis, names in self._chosen.items() if axis not in in_grids}
+        self.request = replace(self.request, axes={**everywhere, **self.request.axes})
 
     def points(self) -> list[Point]:
-        points = [point for grid in self.top["grids"] for point in self._points_of(grid)]
+        points = []
+        for product in self.products:
+            own = list(self._points_of(product))
+            applied = {line for point in own for line in point.lines}
+            for key, lines in product.settings.settings.items():
+                if own and key not in self.request.settings:
+                    self._check_experiment([Edit.of_line(line) for line in lines if line not in applied])
+            points += own
         self.check_settings_fit()
+        self._check_axes_fit(points)
         return points
 
-    def check_settings_fit(self) -> None:
-        """A setting applies to the cells that have its key, and must apply to some."""
-        for key in self.request.settings.keys() - self._fitting:
-            near = difflib.get_close_matches(key, [*self._known, *AXES, "experiment", "launcher"], 3)
-            raise InputError(
-                f"Nothing in this sweep has a setting {key!r}."
-                + (f" Did you mean {' or '.join(near)}?" if near else "")
-                + " To add a parameter that a file does not list, put + first: +model.estimator.NAME=VALUE."
-            )
-
     def point(self, choices: dict[str, str], lines: list[str], default_features: bool = False) -> Point:
-        dataset_file, folder = self.composer.files.dataset(choices["dataset"], self.data_dir)
-        files = choices | {"dataset": dataset_file}
-        located = [f"dataset.{key}={overrides.quoted(value)}" for key, value in folder.items()]
-        config, applied = self._apply(self.composer.tree(files) | {"grids": None, "axes": None}, [*located, *lines])
-        written = plain(config, resolve=False)
-        self._known |= flatten(written).keys()
-        settings = {key: value for key, value in plain(config).items() if key in _CELL_KEYS}
-        for axis, key in (("dataset", "path"), ("regime", "file")):
-            if path := settings.get(axis, {}).get(key):
-                settings[axis][key] = str(Path(str(path)).expanduser().absolute())
-        _check_values(settings)
-        for key in config.keys() - {*self.composer.tree({}, pristine=True), *AXES}:
-            if f"${{{key}" not in str(written):
-                raise InputError(
-                    f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds."
-                )
-        changes = changes_between(self.composer.tree(files, pristine=True), written)
-        composed = (*(f"{axis}={name}" for axis, name in files.items()), *applied)
-        return Point(settings, changes, choices, applied[len(located) :], composed, default_features)
+        point, draft = self._maker.point(choices, lines, self.top)
+        self._drafts[point.overrides] = draft
+        self._fitting.update(draft.applied)
+        for note in check_seeds_and_threads(point.settings, point.changes):
+            self._note(note)
+        return replace(point, default_features=default_features)
 
     def only_point(self, **choices: str) -> Point:
         """For the commands that work on one cohort."""
@@ -107,76 +79,161 @@ class Grid:
             raise InputError("This command takes one value for each setting. Run it once for each.")
         return self.point(choices, self.request.combinations()[0])
 
-    def datasets(self, grid: Tree) -> list[str]:
+    def take_only(self, axes: tuple[str, ...]) -> None:
+        """For the commands that run no cells: refuse what only a cell would use."""
+        given = {*self.typed.axes, *self.typed.left_out, *self.typed.settings}
+        given |= {"experiment" for product in self.products if product.axes or product.settings.settings}
+        for key in sorted(given.intersection([*AXES, *EXTRAS, "peek", "experiment"]) - set(axes)):
+            raise InputError(f"{key} has no effect on this command, which takes {', '.join(axes)}. Leave it out.")
+        for key in sorted(self.request.axes.keys() - set(axes)):
+            self._note(f"The experiment's {key} is left out, since this command takes {', '.join(axes)}.")
+
+    def draft_of(self, overrides: tuple[str, ...]) -> Draft:
+        """The configuration of the point with these overrides. A job of no point has what all points share."""
+        return self._drafts.get(overrides, self.common)
+
+    def resolve(self, key: str) -> Any:
+        """A setting of the whole sweep, which may be one of Hydra's."""
+        return self._maker.resolver.resolve(self.common.tree, [key], self.common.choices)[key]
+
+    def check_settings_fit(self) -> None:
+        """A setting applies to the cells on which it has an effect, and must apply to some."""
+        for key, lines in self.request.settings.items():
+            unfit = [Edit.of_line(line) for line in lines if line not in self._fitting]
+            if unfit and key in self.typed.settings:
+                raise InputError(self._maker.misfit(unfit[0]))
+            self._check_experiment(unfit)
+        unfit = [edit for edit in self._maker.experiment_edits if edit.text not in self._fitting]
+        self._check_experiment(unfit)
+        self._maker.require_added_keys_used()
+        for axis, names in self.request.left_out.items():
+            for name in (name for name in names if (axis, name) not in self._offered):
+                offered = ", ".join(sorted(value for key, value in self._offered if key == axis)) or "none"
+                raise InputError(f"~{axis}={name} leaves nothing out. The values of {axis} here are: {offered}.")
+
+    def datasets(self, grid: Settings) -> list[str]:
         """The grid's datasets. By default those present, and with none present their simulated counterparts."""
         if "dataset" in self.request.axes or "dataset" in grid or "dataset" in self._chosen:
-            return [self._first_present(entry) for entry in self.values("dataset", grid)]
+            return self._kept("dataset", [self._first_present(entry) for entry in self._listed("dataset", grid)])
         if "dataset.path" in self.request.settings:
             raise InputError("dataset.path needs the kind of data too: add dataset=recordings or dataset=table.")
-        defaults = self.top["axes"]["dataset"]
-        return [name for name in defaults if self.present(name)] or [f"sim_{name}" for name in defaults]
+        defaults = listed(self.top["axes"]["dataset"], "axes.dataset")
+        present = [name for name in defaults if self.present(name)]
+        return self._kept("dataset", present or [f"sim_{name}" for name in defaults])
 
     def present(self, dataset: str) -> bool:
-        return build(self.point({"dataset": dataset}, self.request.combinations()[0]).settings["dataset"]).present()
+        point, _ = self._maker.point({"dataset": dataset}, self.request.combinations()[0], self.top)
+        return build(point.settings["dataset"]).present()
 
-    def values(self, axis: str, grid: Tree) -> list[Any]:
+    def values(self, axis: str, grid: Settings) -> list[Any]:
+        return self._kept(axis, self._listed(axis, grid))
+
+    def _listed(self, axis: str, grid: Settings) -> list[Any]:
         values = self.request.axes.get(axis) or grid.get(axis) or self._chosen.get(axis) or self.top["axes"][axis]
-        values = values.filter(self.composer.files.options(axis)) if isinstance(values, Glob) else _listed(values)
-        for name in itertools.chain.from_iterable(map(_listed, values)):
+        values = self._expanded(axis, values)
+        for name in itertools.chain.from_iterable(listed(value, axis) for value in values):
             if axis == "dataset":
                 self.composer.files.dataset(str(name), self.data_dir)
             else:
-                self.composer.files.require(axis, str(name))
-        return values
+                self.composer.layers({axis: str(name)})
+        if axis != "dataset" and any(isinstance(value, list) for value in values):
+            raise InputError(f"The list of {axis} has a list in it. Only datasets have alternatives.")
+        return [value if isinstance(value, list) else str(value) for value in values]
 
-    def _points_of(self, grid: Tree) -> Iterator[Point]:
-        if unknown := grid.keys() - set(_GRID_KEYS):
-            raise InputError(
-                f"The experiment's grids have {', '.join(unknown)}. A grid takes: {', '.join(_GRID_KEYS)}."
-            )
-        lists = {axis: self.datasets(grid) if axis == "dataset" else self.values(axis, grid) for axis in AXES}
-        default_features = not any("features" in named for named in (self.request.axes, grid, self._chosen))
-        if default_features:
-            lists["features"] = [*lists["features"], "given"]
-        preset = Request.parse([*grid.get("set", []), *self._swept(grid, "seed"), *self._swept(grid, "peek")])
-        merged = Request({}, [], {}, preset.settings | self.request.settings)
-        for values, lines in itertools.product(itertools.product(*lists.values()), merged.combinations()):
-            choices = dict(zip(AXES, values, strict=True))
-            if choices["model"] == "mean":  # it has nothing to select, tune or configure
-                choices |= {"selection": "none", "tuning": "none"}
-                lines = [line for line in lines if not line.lstrip("+").startswith(("model.", "selection.", "tuning."))]
-            yield self.point(choices, lines, default_features)
+    def _expanded(self, axis: str, values: Any) -> list[Any]:
+        if not isinstance(values, Glob):
+            return listed(values, f"axes.{axis}")
+        options = self.composer.files.options(axis)
+        if not (matches := values.filter(options)):
+            raise InputError(f"{axis}=glob({','.join(values.include)}) matches none of: {', '.join(options)}.")
+        return matches
 
-    @staticmethod
-    def _swept(grid: Tree, key: str) -> list[str]:
-        return [f"{key}={','.join(map(str, _listed(grid[key])))}"] if key in grid else []
+    def _kept(self, axis: str, names: list[str]) -> list[str]:
+        self._offered.update((axis, str(name)) for name in names)
+        return [name for name in names if name not in self.request.left_out.get(axis, [])]
 
     def _first_present(self, entry: str | list[str]) -> str:
         """An experiment may list alternatives for a dataset. The last is named in the error if none is present."""
-        return next((name for name in _listed(entry)[:-1] if self.present(name)), _listed(entry)[-1])
+        *preferred, last = listed(entry, "dataset")
+        return next((name for name in preferred if self.present(name)), last)
 
-    def _apply(self, tree: Tree, lines: list[str]) -> tuple[Any, list[str]]:
-        config, applied = OmegaConf.create(tree), []
-        OmegaConf.set_struct(config, True)
-        for line in lines:
-            override = _parse(line)
-            axis = override.key_or_group.partition(".")[0]
-            if (axis not in AXES or axis in tree) and overrides.apply(override, config):
-                self._fitting.add(override.key_or_group)
-                applied.append(line)
-        return config, applied
+    def _points_of(self, product: Product) -> Iterator[Point]:
+        grid = product.axes
+        lists = {axis: self.datasets(grid) if axis == "dataset" else self.values(axis, grid) for axis in AXES}
+        default_features = not any("features" in named for named in (self.request.axes, grid, self._chosen))
+        if default_features:
+            lists["features"] += self._kept("features", ["given"])
+        for key in sorted({*grid, *product.settings.settings} & {*self._params.axes, *self._params.settings}):
+            self._note(f"The experiment's hydra.sweeper.params replaces {key} in its grids.")
+        combinations = product.settings.overridden_by(self.request).combinations()
+        for values, lines in itertools.product(itertools.product(*lists.values()), combinations):
+            choices = dict(zip(AXES, values, strict=True))
+            if choices["model"] == "mean":  # it has nothing to select or tune
+                choices |= {"selection": "none", "tuning": "none"}
+            yield self.point(choices, lines, default_features)
 
+    def _sweeper_params(self) -> Request:
+        if not self.composer.hydra["sweeper"].get("params"):
+            return Request()
+        draft, key = self._maker.draft({}, self.typed.combinations()[0]), "hydra.sweeper.params"
+        return sweeper_params(self._maker.resolver.resolve(draft.tree, [key], {})[key])
 
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    def _common(self) -> Draft:
+        """The configuration with the axes that have one value, and with the first value of each setting."""
+        named = {axis: self._expanded(axis, names) for axis, names in {**self._chosen, **self.request.axes}.items()}
+        choices = {axis: names[0] for axis, names in named.items() if len(names) == 1 and isinstance(names[0], str)}
+        files = {axis: name for axis, name in choices.items() if name in self.composer.files.options(axis)}
+        return self._maker.draft(files, self.request.combinations()[0], choices)
 
+    def _check_top(self) -> None:
+        top = self.top
+        if top["workers"] is not None and not (type(top["workers"]) is int and top["workers"] > 0):
+            raise InputError(f"workers is {top['workers']!r}. Give a positive number, or null for every core.")
+        is_named = "data_dir" in self.request.settings or top["data_dir"] != self._maker.defaults["data_dir"]
+        if is_named and not (isinstance(top["data_dir"], str) and Path(top["data_dir"]).expanduser().is_dir()):
+            raise InputError(
+                f"data_dir {top['data_dir']} is not a folder. Correct the path, or leave it out to use datasets/."
+            )
+        if not isinstance(top["out_dir"], str):
+            raise InputError(f"out_dir is {top['out_dir']!r}. Give a path as text, or leave it out to use results/.")
+        if self.composer.is_single_run:
+            for key, values in {**self.typed.axes, **self.typed.settings}.items():
+                if isinstance(values, Glob) or len(values) > 1:
+                    raise InputError(f"{key} has several values, which --run (hydra.mode=RUN) forbids. Leave it out.")
 
-def _check_values(settings: Settings) -> None:
-    for group, allowed in _ALLOWED.items():
-        for key in settings.get(group, {}).keys() - allowed:
-            hint = f" A parameter belongs in {group}.{REQUIRED[group]}.{key}." if group in REQUIRED else ""
-            raise InputError(f"{group}.{key} means nothing; {group} takes {', '.join(sorted(allowed))}.{hint}")
-    check_seed(settings["seed"])
-    for key in ("peek", *EXTRAS):
-        if not isinstance(settings[key], bool):
-            raise InputError(f"{key} is {settings[key]!r}. Write {key}=true or {key}=false.")
+    def _check_experiment(self, unfit: list[Edit]) -> None:
+        """These are slips, unless they fit cells that the experiment asks for: in another grid, or until overridden."""
+        for edit in unfit:
+            if not any(self._fits_as_written(edit, product) for product in self.products):
+                raise InputError(f"In the experiment: {self._maker.misfit(edit)}")
+            self._note(f"The experiment's {edit.key} is left out of a grid that has no {edit.path[0]} to use it.")
+
+    def _fits_as_written(self, edit: Edit, product: Product) -> bool:
+        if (axis := edit.path[0]) not in AXES:
+            return False
+        values = self._params.axes.get(axis) or product.axes.get(axis) or self._chosen.get(axis)
+        if not values:
+            values = listed(self.top["axes"][axis], axis)
+            values = values + [f"sim_{name}" for name in values if axis == "dataset"]
+        names = {str(name) for entry in self._expanded(axis, values) for name in listed(entry, axis)}
+        lines = product.settings.overridden_by(self._params).lines
+        drafts = (self._maker.draft({axis: name}, lines) for name in names & set(self.composer.files.options(axis)))
+        return any(edit.text in draft.applied for draft in drafts)
+
+    def _check_axes_fit(self, points: list[Point]) -> None:
+        if not points:
+            raise InputError(f"~{', ~'.join(self.request.left_out)} leaves out every value. Keep at least one.")
+        for axis in ("selection", "tuning"):
+            used = {point.choices[axis] for point in points}
+            for name in {name for product in self.products for name in self.values(axis, product.axes)} - used:
+                if axis in self.typed.axes:
+                    raise InputError(f"{axis}={name} has no effect on model=mean. Add another model, or leave it out.")
+                self._note(f"The experiment's {axis}={name} is left out, since it has no effect on model=mean.")
+        for axis in self._chosen.keys() - self.typed.axes.keys():
+            if axis in self._params.axes or all(axis in product.axes for product in self.products):
+                self._note(f"The experiment's choice of {axis} is replaced by its grids or its hydra.sweeper.params.")
+
+    def _note(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            log.warning(text)

@@ -9,7 +9,6 @@ from bench.cohort.quality import Quality
 from bench.errors import InputError
 from bench.features.groups import Group
 from bench.scoring.regime import Regime
-from bench.settings import AXES, EXTRAS
 from bench.settings.objects import build
 from bench.sweep.engine import Engine
 from bench.sweep.grid import Grid, Point
@@ -27,16 +26,15 @@ class Named:
 
 def named(grid: Grid, axes: tuple[str, ...]) -> Named:
     """`axes` are those that the command takes. The regime is `inter` unless it is named."""
-    given = {*grid.request.axes, *grid.request.presets, *grid.request.settings}
-    if unused := sorted(given.intersection([*AXES, *EXTRAS, "peek", "experiment"]) - set(axes)):
-        raise InputError(f"{unused[0]} has no effect on this command, which takes {', '.join(axes)}. Leave it out.")
+    grid.take_only(axes)
     if "dataset" not in grid.request.axes:
         raise InputError("Name the dataset, as in dataset=ppgbp. `bpbench data` lists those that are present.")
     choices = {"regime": "inter"}
-    for axis in grid.request.axes:
-        choices[axis], *more = grid.values(axis, {})
-        if more:
+    for axis in (axis for axis in axes if axis in grid.request.axes):
+        names = grid.datasets({}) if axis == "dataset" else grid.values(axis, {})
+        if len(names) != 1:
             raise InputError(f"This command takes one {axis}. Run it once for each.")
+        choices[axis] = names[0]
     point = grid.only_point(**choices)
     grid.check_settings_fit()
     regime, group = build(point.settings["regime"]), build(point.settings.get("features"))

@@ -18,8 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import psutil
-from threadpoolctl import threadpool_limits
+from omegaconf import DictConfig, OmegaConf
 
 from bench.errors import StoreError, describe_error
 from bench.paths import write_text
@@ -29,33 +28,40 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 @dataclass(frozen=True)
 class SweepFolder:
-    """The shared folder of one sweep. Calling it runs the job that `config.job` names."""
+    """The files of one sweep, which no other sweep shares. Calling it runs the job that `config.job` names."""
 
-    folder: Path
+    jobs: Path
     working_dir: str
     host: str
     pid: int
 
-    @property
-    def jobs(self) -> Path:
-        return self.folder / "jobs"
-
     def file(self, job: str, kind: str) -> Path:
-        """`job` (the pickle), `started`, `outcome` (empty, or what went wrong) or `traceback`."""
+        """`job` and `config` (pickles), `started`, `outcome` (empty, or what went wrong) or `traceback`."""
         return self.jobs / f"{job}.{kind}"
 
     @property
     def stop(self) -> Path:
         """Exists once no further job should start, and holds the reason."""
-        return self.folder / "stop"
+        return self.jobs / "stop"
 
     @property
     def interrupted(self) -> Path:
-        return self.folder / "interrupted"
+        return self.jobs / "interrupted"
+
+    def job_config(self, sweep_config: DictConfig, overrides: list[str]) -> DictConfig:
+        """The configuration that the plan made for a job. The last override names the job."""
+        tree, hydra = pickle.loads(self.file(overrides[-1].removeprefix("+job="), "config").read_bytes())
+        config = OmegaConf.masked_copy(sweep_config, "hydra")
+        config.update(tree)
+        for key, value in hydra.items():
+            OmegaConf.update(config.hydra, key, value)
+        return config
 
     def __call__(self, config: Any) -> None:
         if self.stop.exists():
             return
+        from threadpoolctl import threadpool_limits
+
         self._enter()
         try:
             self.file(config.job, "started").touch()
@@ -67,21 +73,24 @@ class SweepFolder:
             write_text(self.file(config.job, "outcome"), describe_error(error))
             if isinstance(error, StoreError) or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
                 write_text(self.stop, describe_error(error))
-        else:
-            write_text(self.file(config.job, "outcome"), "")
+            # Hydra hands this to its callbacks, and sends it back from the worker. The original may not pickle.
+            raise RuntimeError(describe_error(error)) from None
+        write_text(self.file(config.job, "outcome"), "")
 
     def _enter(self) -> None:
         os.environ.update(ONE_THREAD)
         if self.working_dir not in sys.path:
             sys.path.append(self.working_dir)
         in_the_sweep_itself = (platform.node(), os.getpid()) == (self.host, self.pid)
-        if not in_the_sweep_itself and not any(thread.name == str(self.folder) for thread in threading.enumerate()):
+        if not in_the_sweep_itself and not any(thread.name == str(self.jobs) for thread in threading.enumerate()):
+            import psutil
+
             with suppress(ValueError):  # not the main thread
                 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the sweep's to handle
             child = (
                 any(parent.pid == self.pid for parent in psutil.Process().parents()) and platform.node() == self.host
             )
-            threading.Thread(target=self._watch, args=(child,), name=str(self.folder), daemon=True).start()
+            threading.Thread(target=self._watch, args=(child,), name=str(self.jobs), daemon=True).start()
 
     def _watch(self, child: bool) -> None:
         """End this worker when the sweep is interrupted, or when the sweep that started it is gone."""

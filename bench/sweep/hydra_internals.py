@@ -1,0 +1,80 @@
+"""Everything that bpbench needs of Hydra beyond its documented API. No other module may import such things.
+
+A plug-in interface lets Hydra call a sweeper. There is none for a program that plans its own jobs and then calls a
+launcher. tests/sweep/test_hydra_internals.py fails when Hydra's version, or anything used here, changes.
+"""
+
+import argparse
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobReturn, JobStatus, configure_log
+from hydra.types import HydraContext, TaskFunction
+from omegaconf import DictConfig
+
+__all__ = ["Callbacks", "Glob", "JobReturn", "JobStatus", "Override", "configure_log"]
+
+BASIC_LAUNCHER = "hydra._internal.core_plugins.basic_launcher.BasicLauncher"
+BASIC_SWEEPER = "hydra._internal.core_plugins.basic_sweeper.BasicSweeper"
+
+JobConfig = Callable[[DictConfig, list[str]], DictConfig]
+"""From the sweep's configuration and a job's overrides to the job's configuration."""
+
+
+def parse_override(line: str) -> Override:
+    return OverridesParser.create().parse_overrides([line])[0]
+
+
+def quoted(text: object) -> str:
+    return QuotedString(str(text), Quote.single).with_quotes()
+
+
+def empty_option(group: str) -> str:
+    """An override that makes a config group contribute nothing."""
+    ConfigStore.instance().store(group=group, name="_empty_", node={})
+    return f"{group}=_empty_"
+
+
+def launcher(config: DictConfig, task: TaskFunction, job_config: JobConfig, callbacks: Callbacks) -> Any:
+    """The launcher that `config` describes. It takes each job's configuration from `job_config`, and composes none."""
+    return Plugins.instance().instantiate_launcher(HydraContext(_PreparedJobs(job_config), callbacks), task, config)
+
+
+class _PreparedJobs(ConfigLoaderImpl):
+    def __init__(self, job_config: JobConfig) -> None:
+        super().__init__(GlobalHydra.instance().config_loader().get_search_path())
+        self._job_config = job_config
+
+    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
+        return self._job_config(master_config, sweep_overrides)
+
+
+def show_info(topic: str, overrides: list[str]) -> None:
+    with _printing() as hydra:
+        hydra.show_info(topic, "config", overrides)
+
+
+def show_hydra_help(parser: argparse.ArgumentParser) -> None:
+    with _printing() as hydra:
+        hydra.hydra_help(None, parser, argparse.Namespace(overrides=[]))
+
+
+@contextmanager
+def _printing() -> Iterator[Any]:
+    """Hydra prints through a handler that it adds to the root logger, and leaves there."""
+    root = logging.getLogger()
+    handlers, level = list(root.handlers), root.level
+    try:
+        yield GlobalHydra.instance().hydra
+    finally:
+        root.handlers = handlers
+        root.setLevel(level)

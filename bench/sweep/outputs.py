@@ -1,0 +1,96 @@
+"""Hydra's output folders, and the configuration that the sweep and each job leave in them."""
+
+import itertools
+import os
+import pickle
+import platform
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from omegaconf import DictConfig, OmegaConf
+
+from bench.errors import InputError
+from bench.paths import write_text
+from bench.settings import AXES, Settings
+from bench.settings.files import shipped_config
+from bench.sweep.grid import Grid
+from bench.sweep.interpolation import map_text, without_hydra_resolver
+from bench.sweep.points import Draft
+from bench.sweep.worker import SweepFolder
+
+
+class Outputs:
+    """`hydra.run.dir` is the command's folder. `hydra.sweep.dir` holds the jobs', and by default is the same one."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._hydra = grid, grid.composer.hydra
+        self.run_dir = self._folder("run")
+        self.sweep_dir = self._folder("sweep") if self.is_named("sweep") else self.run_dir
+
+    def is_named(self, kind: str) -> bool:
+        return self._hydra[kind]["dir"] != shipped_config()["hydra"][kind]["dir"]
+
+    def sweep_config(self) -> DictConfig:
+        """The whole sweep's configuration. It is saved as Hydra saves a run's and a multirun's."""
+        grid = self._grid
+        typed = grid.typed.as_overrides()
+        config = OmegaConf.masked_copy(grid.composer.config, "hydra")
+        config.update(self._tree(grid.common))
+        folders = {"run.dir": self.run_dir, "sweep.dir": self.sweep_dir, "runtime.output_dir": self.sweep_dir}
+        for key, value in (
+            self._record(grid.common, typed) | {key: str(path) for key, path in folders.items()}
+        ).items():
+            OmegaConf.update(config.hydra, key, value)
+        write_text(self.sweep_dir / "multirun.yaml", OmegaConf.to_yaml(config))
+        if self.is_named("run"):
+            self.run_dir.mkdir(parents=True, exist_ok=True)
+            if (subdir := grid.resolve("hydra.output_subdir")) is not None:
+                files = {
+                    "config": self._tree(grid.common),
+                    "hydra": OmegaConf.masked_copy(config, "hydra"),
+                    "overrides": config.hydra.overrides.task,
+                }
+                for name, content in files.items():
+                    write_text(self.run_dir / subdir / f"{name}.yaml", OmegaConf.to_yaml(content))
+        # Every job copies this node several times and writes it out, and no job prints help.
+        config.hydra.help.template = config.hydra.hydra_help.template = ""
+        return config
+
+    def claim(self) -> SweepFolder:
+        """A new folder for the jobs' files, since an earlier sweep or a running one may have `hydra.sweep.dir` too."""
+        for number in itertools.count(1):
+            folder = self.sweep_dir / ("jobs" if number == 1 else f"jobs-{number}")
+            with suppress(FileExistsError):
+                folder.mkdir()
+                break
+        return SweepFolder(folder, str(Path.cwd()), platform.node(), os.getpid())
+
+    def prepare(self, shared: SweepFolder, name: str, overrides: tuple[str, ...]) -> list[str]:
+        """Leave a job's configuration for its worker, and return the overrides to launch it with."""
+        draft, lines = self._grid.draft_of(overrides), [*self._grid.composer.presets, *overrides]
+        record = self._record(draft, lines)
+        if not overrides:  # a shard has no model or regime, by which hydra.sweep.subdir may name a cell's folder
+            record["sweep.subdir"] = name
+        shared.file(name, "config").write_bytes(pickle.dumps((self._tree(draft) | {"job": name}, record)))
+        return [*lines, f"+job={name}"]
+
+    def _tree(self, draft: Draft) -> Settings:
+        tree = {key: node for key, node in draft.tree.items() if key not in ("axes", "grids")}
+        return map_text(tree, without_hydra_resolver) | {key: self._grid.top[key] for key in ("data_dir", "out_dir")}
+
+    def _record(self, draft: Draft, overrides: list[str]) -> Settings:
+        """What Hydra notes in its own node as it composes."""
+        style = self._hydra["job"]["config"]["override_dirname"]
+        shown = [line for line in overrides if re.split("=", line.lstrip("+~"))[0] not in style["exclude_keys"]]
+        return {
+            "overrides.task": overrides,
+            "job.override_dirname": style["item_sep"].join(sorted(shown)).replace("=", style["kv_sep"]),
+            "runtime.choices": {axis: draft.choices.get(axis) for axis in AXES},
+        }
+
+    def _folder(self, kind: str) -> Path:
+        folder = Path(str(self._grid.resolve(f"hydra.{kind}.dir"))).expanduser().absolute()
+        if folder.is_file():
+            raise InputError(f"hydra.{kind}.dir is {folder}, which is a file. Name a folder.")
+        return folder

@@ -1,0 +1,164 @@
+"""From a value for each axis and a list of settings to one point of the grid."""
+
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.errors import InputError
+from bench.settings import AXES, EXTRAS, Changes, Settings
+from bench.settings.changes import changes_between, flatten
+from bench.settings.effects import why_unused
+from bench.settings.files import top_level
+from bench.settings.own_code import load_own_code
+from bench.sweep.composer import Composer
+from bench.sweep.edits import Edit, dotted, leaves
+from bench.sweep.experiment import with_settings_escaped
+from bench.sweep.hydra_internals import quoted
+from bench.sweep.interpolation import Resolver, mentioned
+from bench.sweep.overrides import PRESETS, WHOLE_SWEEP
+from bench.sweep.point_checks import check_values, require_keys
+
+METHOD_AXES_OF_MEAN = ("model", "selection", "tuning")
+"""`model=mean` is the baseline of every table, and has nothing to configure, select or tune."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """One point of the grid. Whether its cell can exist is not known yet."""
+
+    settings: Settings
+    changes: Changes
+    choices: dict[str, str]  # the value of each axis
+    lines: list[str]  # the settings of the command line and the experiment that apply to it
+    overrides: tuple[str, ...]  # all that makes Hydra compose these settings
+    default_features: bool = False
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A configuration with its settings applied, and `${...}` still in it."""
+
+    tree: Settings
+    choices: dict[str, str]
+    applied: list[str]  # the text of each edit that had an effect
+
+
+class PointMaker:
+    def __init__(self, composer: Composer) -> None:
+        self._composer = composer
+        self.resolver = Resolver(composer.hydra)
+        self.experiment_edits = Edit.of_nodes(composer.axis_nodes)
+        self.defaults = top_level() | dict.fromkeys(("axes", "grids"))
+        self._from_experiment = {key: node for key, node in composer.base.items() if node != self.defaults.get(key)}
+        self._reasons: dict[str, str] = {}
+        self._seen: list[Settings] = []
+        self._loaded: set[tuple[str, str]] = set()
+
+    def draft(self, files: dict[str, str], lines: list[str], choices: dict[str, str] | None = None) -> Draft:
+        """Each setting is applied if it has an effect on these files. `choices` differ for a folder of recordings."""
+        layers = self._composer.layers(files)
+        start = self._composer.base | layers | self._from_experiment
+        self._load_own_code(files, layers)
+        edits = [*self.experiment_edits, *map(Edit.of_line, lines)]
+        while True:
+            tree, applied = start, []
+            for edit in edits:
+                if (edited := edit.applied_to(tree)) is not None:
+                    tree = edited
+                    applied.append(edit)
+            # Only the finished tree can tell: a later setting may change the class, or switch the folds back on.
+            unused = {edit.text: reason for edit in applied if (reason := _why_unused(edit, files, start, tree))}
+            if not unused:
+                self._seen.append(tree)
+                tree = tree | {"grids": with_settings_escaped(tree["grids"])} if "grids" in tree else tree
+                return Draft(tree, choices or files, [edit.text for edit in applied])
+            self._reasons |= unused
+            edits = [edit for edit in edits if edit.text not in unused]
+
+    def resolve(self, draft: Draft, keys: list[str]) -> Settings:
+        require_keys(draft.tree, keys)
+        return self.resolver.resolve(draft.tree, keys, draft.choices)
+
+    def point(self, choices: dict[str, str], lines: list[str], top: Settings) -> tuple[Point, Draft]:
+        """`top` has the resolved settings of the whole sweep."""
+        dataset_file, folder = self._composer.files.dataset(choices["dataset"], Path(top["data_dir"]).expanduser())
+        files = choices | {"dataset": dataset_file}
+        located = [f"dataset.{key}={quoted(value)}" for key, value in folder.items()]
+        draft = self.draft(files, [*located, *lines], choices)
+        if len(choices) == len(AXES):
+            self._require_same_as(top, draft)
+        draft = Draft(
+            draft.tree | {key: top[key] for key in ("data_dir", "out_dir", "workers")}, choices, draft.applied
+        )
+        keys = [*(axis for axis in AXES if axis in draft.tree), "quality", "seed", "peek", *EXTRAS]
+        settings = self.resolve(draft, keys)
+        for axis, key in (("dataset", "path"), ("regime", "file")):
+            if path := settings.get(axis, {}).get(key):
+                settings[axis][key] = str(Path(str(path)).expanduser().absolute())
+        check_values(settings)
+        applied = [line for line in lines if line in draft.applied]
+        overrides = (*(f"{axis}={name}" for axis, name in files.items()), *located, *applied)
+        return Point(settings, self._changes(files, draft.tree, settings), choices, applied, overrides), draft
+
+    def misfit(self, edit: Edit) -> str:
+        """Why a setting had an effect on no point, and what to do."""
+        if edit.text in self._reasons:
+            return f"{edit.key} has no effect on this sweep: {self._reasons[edit.text]}. Correct it, or leave it out."
+        known = {key for tree in self._seen for key in flatten(tree)}
+        if edit.action == "delete" and edit.key in known:
+            return f"{edit.text} deletes nothing, since {edit.key} has another value. Write ~{edit.key} alone."
+        near = difflib.get_close_matches(edit.key, [*known - {edit.key}, *AXES, *PRESETS], 3)
+        return (
+            f"Nothing in this sweep has a setting {edit.key!r}."
+            + (f" Did you mean {' or '.join(near)}?" if near else "")
+            + " To add a parameter that a file does not list, put + first: +model.estimator.NAME=VALUE."
+        )
+
+    def require_added_keys_used(self) -> None:
+        """A top-level key that config.yaml lacks can only be there for other settings to refer to."""
+        added = {key for tree in self._seen for key in tree} - {*self.defaults, *AXES}
+        if added:
+            for key in sorted(added - mentioned([self._seen, self._composer.hydra])):
+                raise InputError(
+                    f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds."
+                )
+
+    def _changes(self, files: dict[str, str], written: Settings, settings: Settings) -> Changes:
+        """A change is recorded by its value, or `${k}` would give different cells one name and one leaderboard row."""
+        changes = changes_between(self.defaults | self._composer.layers(files), written)
+        values = flatten(settings)
+        for key, text in flatten({key: written[key] for key in settings}).items():
+            names = mentioned(text)
+            if names - {"seed"} and (key in changes or names & (written.keys() - {*self.defaults, *AXES})):
+                changes.pop(key, None)
+                changes |= changes_between({}, {name: values[name] for name in values if _is_within(name, key)})
+        return dict(sorted(changes.items()))
+
+    def _require_same_as(self, top: Settings, draft: Draft) -> None:
+        for key, value in self.resolve(draft, [key for key in WHOLE_SWEEP if mentioned(draft.tree[key])]).items():
+            if value != top[key]:
+                raise InputError(f"{key} differs from cell to cell, and a sweep has one. Run one sweep for each.")
+
+    def _load_own_code(self, files: dict[str, str], layers: Settings) -> None:
+        """Before anything is built from it: an object whose module is reloaded later cannot be pickled."""
+        for axis, name in files.items():
+            if (axis, name) not in self._loaded:
+                self._loaded.add((axis, name))
+                load_own_code(layers[axis], must_load=False)
+
+
+def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settings) -> str:
+    axis = edit.path[0]
+    if files.get("model") == "mean" and axis in METHOD_AXES_OF_MEAN:
+        return "model=mean has nothing to configure, select or tune"
+    if axis not in AXES or edit.action == "delete":
+        return ""
+    in_file, in_the_end = ({dotted(path) for path, _ in leaves((axis,), each[axis])} for each in (start, tree))
+    for path, _ in leaves(edit.path, edit.value):
+        if dotted(path) in in_the_end and (reason := why_unused(axis, tree[axis], path[1:], dotted(path) in in_file)):
+            return reason
+    return ""
+
+
+def _is_within(key: str, parent: str) -> bool:
+    return f"{key}.".startswith(f"{parent}.")
