@@ -31,11 +31,19 @@ class Kernel:
         function.__qualname__ += f"_{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):x}"
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.compiled(*args, **kwargs)
+        return self._for_python(*args, **kwargs)
 
     @cached_property
-    def compiled(self) -> Callable[..., Any]:
+    def _for_python(self) -> Callable[..., Any]:
+        return self._jit(cache=True, nogil=True)
+
+    @cached_property
+    def _for_kernels(self) -> Callable[..., Any]:
+        """Quicker to compile: it needs no way in from Python, and is cached as a part of each kernel that calls it."""
+        return self._jit(no_cpython_wrapper=True)
+
+    def _jit(self, **options: Any) -> Callable[..., Any]:
         import numba.extending
 
-        numba.extending.typeof_impl.register(Kernel, lambda called, _: numba.typeof(called.compiled))
-        return numba.njit(self._function, cache=True, nogil=True, error_model="numpy", **self._options)
+        numba.extending.typeof_impl.register(Kernel, lambda called, _: numba.typeof(called._for_kernels))
+        return numba.njit(self._function, error_model="numpy", no_cfunc_wrapper=True, **self._options, **options)

@@ -79,7 +79,10 @@ def _winnow(signals: Array, run: int, spacing: int, is_ppg: bool) -> tuple[Index
         for first in range(len(keys) - spacing + 1):
             last = first + spacing - 1
             if best < first:
-                best = last - int(np.argmin(keys[first : last + 1][::-1]))
+                best = first
+                for start in range(first + 1, last + 1):
+                    if keys[start] <= keys[best]:
+                        best = start
             elif keys[last] < keys[best]:
                 best = last
             else:
@@ -121,15 +124,21 @@ def _run_keys(signal: Array, run: int) -> NDArray[np.uint64]:
 def _is_square(run: Array) -> bool:
     """Whether a run jumps between plateaus. MIMIC's oximeters emit such a pattern, the same for every patient."""
     lag = max(1, len(run) // 125)  # about 8 ms: faster recorders often hold each value for a few samples
-    steps = np.abs(run[lag:] - run[:-lag])
-    return steps.max() >= 0.25 * (run.max() - run.min()) and (steps < steps.mean() / 4).mean() >= 0.5
+    steps, largest, total, small = len(run) - lag, 0.0, 0.0, 0
+    for i in range(steps):
+        step = abs(run[i + lag] - run[i])
+        largest, total = max(largest, step), total + step
+    for i in range(steps):
+        small += abs(run[i + lag] - run[i]) < total / steps / 4
+    low, high = _extremes(run)
+    return largest >= 0.25 * (high - low) and small >= 0.5 * steps
 
 
 @kernel
 def _shape_hash(run: Array) -> tuple[int, int]:
     """A hash of the samples scaled to their own range, and how often their slope changes."""
-    low = run.min()
-    scale = _LEVELS / (run.max() - low)
+    low, high = _extremes(run)
+    scale = _LEVELS / (high - low)
     value, bends = np.uint64(0), 0
     for i in range(len(run)):
         value = (value ^ np.uint64((run[i] - low) * scale + 0.382)) * _MULTIPLIER
@@ -137,3 +146,12 @@ def _shape_hash(run: Array) -> tuple[int, int]:
         if i >= 2:
             bends += abs(run[i] - 2 * run[i - 1] + run[i - 2]) * scale > 1e-3
     return np.int64(value), bends  # type: ignore[return-value]
+
+
+@kernel
+def _extremes(run: Array) -> tuple[float, float]:
+    """The least and the greatest sample. numba takes a second to compile NumPy's `min` and `max`."""
+    low = high = run[0]
+    for value in run:
+        low, high = min(low, value), max(high, value)
+    return low, high
