@@ -2,14 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
-from bench.paths import atomic, write_text
+from bench.paths import atomic
 
 
 def checksum(path: Path) -> str:
@@ -27,10 +29,12 @@ def intact(path: Path) -> bool:
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes the cache file."""
-    with atomic(path) as scratch:
+    # A file that a power cut damages fails its checksum and is made again, so nothing waits for the disk.
+    with atomic(path, durable=False) as scratch:
         yield scratch
         written = checksum(scratch)
-    write_text(_checksum_file(path), written)
+    with atomic(_checksum_file(path), durable=False) as scratch:
+        scratch.write_text(written, encoding="utf-8")
 
 
 def write(path: Path, content: pd.DataFrame | dict[str, Any]) -> None:
@@ -39,7 +43,22 @@ def write(path: Path, content: pd.DataFrame | dict[str, Any]) -> None:
         if isinstance(content, dict):
             scratch.write_text(json.dumps(content), encoding="utf-8")
         else:
-            content.to_parquet(scratch, index=False)
+            # Measured values do not repeat, so a dictionary of them saves no space and takes most of the time.
+            table = pa.Table.from_pandas(content, preserve_index=False, nthreads=1)
+            pq.write_table(table, scratch, use_dictionary=False, write_statistics=False)
+
+
+def read_frame(paths: Iterable[Path], columns: list[str] | None = None) -> pd.DataFrame:
+    """The rows of these Parquet files, one after another. A column that a file lacks is NaN in its rows."""
+    tables = []
+    for path in paths:
+        with pq.ParquetFile(path) as file:
+            tables.append(file.read(columns, use_threads=False))
+    return pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
+
+
+def count_rows(path: Path) -> int:
+    return pq.read_metadata(path).num_rows
 
 
 def read_json(path: Path) -> dict[str, Any] | None:

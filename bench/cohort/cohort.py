@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bench.cohort import choices
+from bench.cohort import cache_files, choices
 from bench.cohort.dataset import Dataset, parts_of
 from bench.cohort.extraction import extract_missing
 from bench.cohort.quality import Quality
@@ -90,7 +90,7 @@ class Cohort:
         if reason := self.dataset.lack(group):
             raise InputError(f"features={group.name} cannot be measured: {reason}. Choose another group.")
         extract_missing(self.dataset, parts_of(group))
-        rows = pd.read_parquet(self.path, columns=["row"]).row.to_numpy()
+        rows = cache_files.read_frame([self.path], ["row"]).row.to_numpy()
         return self.dataset.features(group).iloc[rows].reset_index(drop=True)
 
     def windows(self, channels: str | Sequence[str] = ("ppg",), fs: float = 125) -> NDArray[np.float32]:
@@ -146,7 +146,7 @@ class Cohort:
 
     def read_table(self) -> pd.DataFrame:
         """`table`, without holding on to it."""
-        return pd.read_parquet(self.path, use_threads=False)
+        return cache_files.read_frame([self.path])
 
     @cached_property
     def _table(self) -> pd.DataFrame:

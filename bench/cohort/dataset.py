@@ -6,7 +6,7 @@ columns of a user's table (`GIVEN`), or those of a user's function.
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -64,7 +64,8 @@ class Dataset:
         code = digest(extraction_code(), target_digest(settings["_target_"]))
         stored = cache_dir / "inventories" / f"{digest(files, settings | {'path': None}, code)}.json"
         if not cache_files.intact(stored):
-            cache_files.write(stored, asdict(source.inventory()))
+            inventory = source.inventory()  # not through `asdict`, which would copy every row number of every shard
+            cache_files.write(stored, vars(inventory) | {"shards": [vars(shard) for shard in inventory.shards]})
         fields = cache_files.read_json(stored) or {}
         if not fields["shards"]:
             raise InputError(f"{source.name} at {settings['path']} has no segment to read. Check its files and caps.")
@@ -107,13 +108,16 @@ class Dataset:
         """The parts of a shard that are absent or damaged."""
         return tuple(part for part in parts if not cache_files.intact(self.path(part, shard)))
 
-    def pieces(self, part: str, columns: list[str] | None = None) -> Iterable[pd.DataFrame]:
-        for shard in range(len(self.inventory.shards)):
-            yield pd.read_parquet(self.path(part, shard), columns=columns, use_threads=False)
-
     def load(self, part: str, columns: list[str] | None = None) -> pd.DataFrame:
         """One part for every segment read, rejected ones too."""
-        return pd.concat(self.pieces(part, columns), ignore_index=True)
+        return cache_files.read_frame(self._paths(part), columns)
+
+    def lengths(self, part: str) -> list[int]:
+        """How many rows a part has in each shard."""
+        return [cache_files.count_rows(path) for path in self._paths(part)]
+
+    def _paths(self, part: str) -> list[Path]:
+        return [self.path(part, shard) for shard in range(len(self.inventory.shards))]
 
     def features(self, group: Group) -> pd.DataFrame:
         """A group's cached columns, for every segment read."""

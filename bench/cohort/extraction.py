@@ -17,6 +17,7 @@ from bench.features.catalogue import catalogue, measure
 from bench.features.papers.choices import DEFAULTS, Choices
 from bench.features.screening import screen
 from bench.signals.waveform_hashes import signatures, waveform_hashes
+from bench.types import TARGETS
 
 
 def extract_missing(dataset: Dataset, parts: Collection[str]) -> None:
@@ -29,6 +30,7 @@ def extract_shard(dataset: Dataset, shard: int, wanted: Collection[str]) -> None
     """Measure those of the parts that the cache lacks."""
     if not (parts := dataset.missing(wanted, shard)):
         return
+    _reuse_freed_memory()
     pieces: dict[str, list[pd.DataFrame]] = {part: [] for part in parts}
     start = 0
     for batch in dataset.source.read(dataset.inventory.shards[shard]):
@@ -46,6 +48,14 @@ def extract_shard(dataset: Dataset, shard: int, wanted: Collection[str]) -> None
         cache_files.write(dataset.path(part, shard), pd.concat(frames, ignore_index=True))
 
 
+def _reuse_freed_memory() -> None:
+    """Keep glibc from handing each batch's arrays back to the system, only to fault them in again for the next.
+
+    It holds on to twice the largest block that was ever freed, up to 32 MiB: see M_MMAP_THRESHOLD in mallopt(3).
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
+
+
 def _table_parts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     own = [column for column in table.columns if column not in META or column in DEMOGRAPHICS]
     return {SCREENING: table[list(META)].assign(rejected=""), GIVEN: table[own]}
@@ -53,8 +63,8 @@ def _table_parts(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def _measure_part(part: str, analysis: Analysis) -> pd.DataFrame:
     if part == SCREENING:
-        verdicts = screen(analysis)
-        return analysis.batch.meta.assign(**{name: verdicts[name].to_numpy() for name in verdicts})
+        described = analysis.batch.meta.drop(columns=list(TARGETS)).reset_index(drop=True)
+        return pd.concat([described, screen(analysis)], axis=1)
     if part == HASHES:
         return waveform_hashes(analysis.batch)
     if part == SIGNATURES:

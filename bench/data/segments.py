@@ -39,8 +39,12 @@ MIMIC_DELAYS = (
 
 def meta_frame(rows: int, **columns: Any) -> pd.DataFrame:
     """A frame with every `META` column, from those that are known (each a scalar or a sequence of `rows`)."""
-    frame = pd.DataFrame(META | columns, index=pd.RangeIndex(rows))
-    return frame.astype({name: "str" if unknown == "" else "float64" for name, unknown in META.items()})
+    index = pd.RangeIndex(rows)
+    typed = {
+        name: pd.Series(values, index, dtype="str" if META[name] == "" else "float64")
+        for name, values in (META | columns).items()
+    }
+    return pd.DataFrame(typed)
 
 
 @dataclass(frozen=True)

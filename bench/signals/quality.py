@@ -123,9 +123,9 @@ def needed_qrs_correlation(beats: EcgBeats) -> Array:
 def skewness(signals: Array) -> Array:
     """Per segment; for a filtered PPG, the quality index of Elgendi (2016). NaN for a flat one."""
     centred = signals - signals.mean(axis=1, keepdims=True)
-    squares = centred * centred
+    squares, cubes = np.einsum("ij,ij->i", centred, centred), np.einsum("ij,ij,ij->i", centred, centred, centred)
     with np.errstate(invalid="ignore", divide="ignore"):
-        return (squares * centred).mean(axis=1) / squares.mean(axis=1) ** 1.5
+        return np.sqrt(signals.shape[1]) * cubes / squares**1.5
 
 
 @kernel

@@ -3,6 +3,8 @@
 import math
 import zipfile
 import zlib
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -35,8 +37,16 @@ def open_text(path: Path, ppg_name: str | None) -> Recording:
 
 
 def open_numpy(path: Path, ppg_name: str | None) -> Recording:
-    """An .npy array, plain or with named fields, or an .npz archive of named arrays with an optional `fs`."""
-    arrays = _load(path)
+    """An .npy array, plain or with named fields, or an .npz archive of named arrays with an optional `fs`.
+
+    Listing a dataset opens every file and needs only its length, so an archive is unpacked when it is first read.
+    """
+    outline = _recording(_load(path, unpack=False), path, ppg_name)
+    unpacked = cache(lambda: _recording(_load(path, unpack=True), path, ppg_name))
+    return replace(outline, read=lambda start, stop: unpacked().read(start, stop))
+
+
+def _recording(arrays: dict[str, np.ndarray], path: Path, ppg_name: str | None) -> Recording:
     stated = arrays.pop("fs", np.array(math.nan))
     found = list(arrays)
     places, choice = _channels(found, path, ppg_name)
@@ -61,14 +71,15 @@ def _channels(found: list[str], path: Path, ppg_name: str | None) -> tuple[dict[
     return match_channels(found, path, ppg_name)
 
 
-def _load(path: Path) -> dict[str, np.ndarray]:
+def _load(path: Path, unpack: bool) -> dict[str, np.ndarray]:
     head = read_head(path)
     try:
         if head.startswith(b"PK"):
             with zipfile.ZipFile(path) as archive:
                 limits.check_archive(path, archive)
+                blanks = {} if unpack else _blanks(archive)
             with np.load(path, allow_pickle=False) as packed:
-                return {name: np.asarray(packed[name]) for name in packed.files}
+                return {name: blanks[name] if name in blanks else np.asarray(packed[name]) for name in packed.files}
         array = np.lib.format.open_memmap(path, mode="r")
     except InputError:
         raise
@@ -78,3 +89,17 @@ def _load(path: Path) -> dict[str, np.ndarray]:
             "Save it again with np.save."
         ) from error
     return {name: array[name] for name in array.dtype.names} if array.dtype.names else {"ppg": array}
+
+
+def _blanks(archive: zipfile.ZipFile) -> dict[str, np.ndarray]:
+    """Zeros in the shape and type of each signal, from its header alone. A rate, or anything odd, is left to NumPy."""
+    blanks = {}
+    for member in archive.infolist():
+        with archive.open(member) as file:
+            if file.read(np.lib.format.MAGIC_LEN) != np.lib.format.magic(1, 0):
+                continue
+            shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+            samples = math.prod(shape)
+            if samples > 1 and dtype.kind in "iuf" and file.tell() + samples * dtype.itemsize == member.file_size:
+                blanks[member.filename.removesuffix(".npy")] = np.broadcast_to(np.zeros((), dtype), shape)
+    return blanks
