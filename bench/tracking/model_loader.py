@@ -16,7 +16,8 @@ ARCHIVE = "bpbench.zip"
 
 
 def _load_pyfunc(data_path: str) -> Any:
-    if find_spec("bench") is None:
+    installed = find_spec("bench")
+    if installed is None or installed.origin is None:  # the latter is any folder that happens to have the name
         folder = tempfile.mkdtemp(prefix="bpbench-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         shutil.unpack_archive(Path(data_path).parents[1] / "code" / ARCHIVE, folder)

@@ -74,10 +74,10 @@ def _load_pyfunc(data_path: str) -> SavedModel:
 
 
 def _model_folder(run: str, store: Store) -> Path:
-    saved = [stored for stored in store.search() if stored.finished and "save_model" in stored.extras]
-    matches = [stored for stored in saved if stored.run_id.startswith(re.sub(r"^runs:/|/model$", "", run))]
+    matches = [stored for stored in store.find(re.sub(r"^runs:/|/model$", "", run)) if "save_model" in stored.extras]
     if len(matches) == 1 and (folder := store.artifact(matches[0], NAME)):
         return folder
+    saved = [stored for stored in store.search() if stored.finished and "save_model" in stored.extras]
     listing = "".join(f"\n  {stored.run_id}  {stored.info.run_name}" for stored in saved[:20])
     raise InputError(
         f"{run!r} does not name one run with a saved model in {store.address}. "

@@ -56,7 +56,7 @@ def _with_chosen_experiment(store: "Store") -> "Store":
         variable, name = experiments.ID_VARIABLE, experiments.name_of_id(store.client, experiment_id, store.address)
     if not name:
         return store
-    _tell(f"Using the runs of the experiment {name!r} alone, because {variable} is set.")
+    _tell(f"Using the experiment {name!r}, because {variable} is set.")
     return replace(store, experiment=name)
 
 

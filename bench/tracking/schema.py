@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
+from bench.errors import InputError
 from bench.tracking import addresses, sqlite
 from bench.tracking.experiments import EXPERIMENTS, MADE_BY
 
@@ -35,7 +36,11 @@ def revision(database: Path) -> str | None:
 def revision_on_server(uri: str) -> str | None:
     from sqlalchemy import NullPool, create_engine, inspect, text
 
-    with create_engine(uri, poolclass=NullPool).connect() as connection:
+    try:
+        engine = create_engine(uri, poolclass=NullPool)
+    except ImportError as error:
+        raise InputError(f"{addresses.without_secrets(uri)} needs the driver {error.name}. Install it.") from error
+    with engine.connect() as connection:
         return connection.scalar(text(_REVISION)) if inspect(connection).has_table("alembic_version") else None
 
 

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -132,6 +132,13 @@ class Store:
         # A user's run can have all our tags, but hardly our predictions too.
         own = [run for run in tagged if run.has_own_marks or (run.finished and self._has_predictions(run))]
         return sorted(own, key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)
+
+    def find(self, start: str) -> list[StoredRun]:
+        """The finished runs whose id begins so. An id needs no experiment, so a chosen one is only tried first."""
+        for store in (self, replace(self, experiment="")):
+            if found := [run for run in store.search() if run.finished and run.run_id.startswith(start)]:
+                return found
+        return []
 
     @property
     def is_unchanged(self) -> bool:

@@ -25,6 +25,7 @@ def test_a_named_experiment_gets_its_own_runs_and_they_are_found_without_the_nam
     [run] = client.search_runs([client.get_experiment_by_name("my study").experiment_id])
     assert run.info.run_name.startswith("SIMULATED ")
     assert set(leaderboard(out).run_id) == set(bench.leaderboard(out).run_id) == {run.info.run_id}
+    assert Store.open(out).find(earlier.run_id[:8]) == [earlier]
 
     monkeypatch.delenv("MLFLOW_EXPERIMENT_NAME")
     moved = Store.open(out.rename(out.with_name("moved")))

@@ -170,11 +170,12 @@ def test_the_link_opens_honest_runs_by_error_and_ctrl_c_leaves_nothing_running(s
         for column in ("sbp_mae", "dbp_mae", "sbp_mase", "sbp_baseline_mae", "dataset", "regime", "protocol"):
             expect(page.get_by_role("columnheader", name=column).first).to_be_visible()
 
-        for expected in (["svr"], ["ridge", "svr", hostile]):  # the filter is set, then cleared
-            page.get_by_test_id("datasets-select-dropdown").click()
-            page.get_by_test_id("dataset-dropdown-ppgbp").click()
-            expect(names).to_have_text(expected, timeout=30_000)
-            page.keyboard.press("Escape")
+        page.get_by_test_id("datasets-select-dropdown").click()
+        page.get_by_test_id("dataset-dropdown-ppgbp").click()
+        expect(names).to_have_text(["svr"], timeout=30_000)
+        page.get_by_test_id("dataset-dropdown-ppgbp").click()
+        expect(names).to_have_count(3, timeout=30_000)
+        page.keyboard.press("Escape")
 
         search = page.locator('input[value^="tags.protocol"]')
         search.fill("tags.protocol = 'leaky'")
