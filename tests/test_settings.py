@@ -1,5 +1,7 @@
 """Python calls read the YAML files without Hydra, and must build what Hydra would."""
 
+import sys
+
 import pytest
 from hydra import compose, initialize_config_dir
 from hydra.utils import instantiate
@@ -7,6 +9,7 @@ from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from bench.errors import InputError
 from bench.paths import CONF_DIR
 from bench.settings.choice import Choice
 from bench.settings.files import REQUIRED, ConfigFiles
@@ -27,3 +30,16 @@ def test_every_file_builds_what_hydra_builds(axis, name):
 def test_an_object_is_described_by_what_was_set():
     assert describe(Ridge(alpha=3.0)) == {"_target_": "sklearn.linear_model._ridge.Ridge", "alpha": 3.0}
     assert build(describe(make_pipeline(StandardScaler(), Ridge(alpha=3.0))))[-1].alpha == 3.0
+
+
+def test_a_setting_that_a_regime_would_ignore_is_refused():
+    with pytest.raises(InputError, match=r"regime\.folds has no effect"):
+        Choice.of_file("regime", "holdout", {"folds": 3})
+
+
+def test_lightgbm_without_openmp_says_what_to_install(tmp_path, monkeypatch):
+    (tmp_path / "lightgbm.py").write_text("raise OSError('Library not loaded: @rpath/libomp.dylib')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "lightgbm", raising=False)
+    with pytest.raises(InputError, match=r"^[^\n]*Run `brew install libomp`\.$"):
+        build({"_target_": "lightgbm.LGBMRegressor"})

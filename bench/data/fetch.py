@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn, TransferSpeedColumn
 
 from bench.data.archives import extract, open_zip
+from bench.data.pulsedb import archive as pulsedb_archive
 from bench.data.registry import Download, in_units
 from bench.errors import InputError
 from bench.paths import atomic
@@ -28,13 +29,19 @@ def outstanding(downloads: tuple[Download, ...], folder: Path) -> list[Download]
 
 
 def check_space(downloads: list[Download], folder: Path) -> None:
-    needed = sum(download.size + download.unpacked_size for download in downloads)
+    """There must be room for the downloads and for what they unpack to, even where the user does the unpacking."""
+    packed = sum(download.size for download in downloads)
+    unpacked = sum(download.unpacked_size for download in downloads)
+    if any(Path(download.name).stem in pulsedb_archive.PARTS for download in downloads):
+        unpacked += pulsedb_archive.UNPACKED_BYTES
+    both = f" ({in_units(packed)} to download, and {in_units(unpacked)} more to unpack)" if unpacked else ""
+    _require_space(folder, packed + unpacked, f"The download needs {in_units(packed + unpacked)}{both}")
+
+
+def _require_space(folder: Path, needed: int, need: str) -> None:
     free = shutil.disk_usage(next(path for path in (folder, *folder.absolute().parents) if path.exists())).free
     if needed > free:
-        raise InputError(
-            f"The download needs {in_units(needed)}, but {folder} has {in_units(free)} free. "
-            "Make room, or choose another data_dir."
-        )
+        raise InputError(f"{need}, but {folder} has {in_units(free)} free. Make room, or choose another data_dir.")
 
 
 def fetch(download: Download, folder: Path, console: Console) -> None:
@@ -50,6 +57,9 @@ def fetch(download: Download, folder: Path, console: Console) -> None:
     try:
         _transfer(download, packed, console)
         with open_zip(packed, f"What {download.url} sent", MAX_EXPANSION * download.unpacked_size) as archive:
+            # The registry's size is an estimate, and the disk may have filled during the download.
+            size = sum(member.file_size for member in archive.infolist())
+            _require_space(folder, size, f"{download.name} unpacks to {in_units(size)}")
             for name, checksum in download.members.items():
                 with _verified(folder / name, checksum, console) as scratch:
                     extract(archive, name, scratch)

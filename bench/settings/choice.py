@@ -9,6 +9,7 @@ from typing import Any
 from bench.errors import InputError
 from bench.settings import Changes, Settings
 from bench.settings.changes import changes_between
+from bench.settings.effects import why_unused
 from bench.settings.files import ConfigFiles, resolved, top_level
 from bench.settings.objects import describe
 from bench.settings.own_code import load_own_code, search_working_directory
@@ -30,6 +31,9 @@ class Choice:
         load_own_code(node)
         if unknown := settings.keys() - written.keys():
             _require_parameters(axis, node, unknown)
+        for key in settings:
+            if settings[key] is not None and (reason := why_unused(axis, node, (key,), in_file=True)):
+                raise InputError(f"{axis}.{key} has no effect: {reason}. Leave it out.")
         return cls(node, changes_between({axis: written}, {axis: written | settings}))
 
     @classmethod

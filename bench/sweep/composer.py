@@ -42,7 +42,7 @@ class Composer:
         self._hydra = [*_search_path(files), *_launcher(request), *filter(_is_not_search_path, request.hydra)]
         self._layers: dict[tuple[str, str], Settings] = {}
 
-        self.config, chosen = self._base()
+        self.config, chosen = self._base(request)
         self.base = plain(self.config, resolve=False)
         self.hydra: Settings = self.base.pop("hydra")
         hydra_settings.check(self.config, request.hydra)
@@ -101,7 +101,7 @@ class Composer:
             layer = {key: node for key, node in tree.items() if node != bare.get(key)}
             return layer | {axis: completed(axis, name, layer.get(axis, {}))}
 
-    def _base(self) -> tuple[DictConfig, Settings]:
+    def _base(self, request: Request) -> tuple[DictConfig, Settings]:
         """The configuration without any axis's file, and the files that an experiment's defaults list chose."""
         config = self.compose([])
         choices = config.hydra.runtime.choices
@@ -110,9 +110,12 @@ class Composer:
         self._hydra += implied
         if chosen or implied:
             config = self.compose([empty_option(axis) for axis in chosen])
-        for key, node in plain(config.hydra, resolve=False).items():
-            if "${hydra:" in str(node):
-                OmegaConf.update(config.hydra, key, map_text(node, without_hydra_resolver))
+        hydra = plain(config.hydra, resolve=False)
+        changes = {
+            key: map_text(node, without_hydra_resolver) for key, node in hydra.items() if "${hydra:" in str(node)
+        }
+        for key, value in (changes | hydra_settings.record(hydra, request.as_overrides())).items():
+            OmegaConf.update(config.hydra, key, value)
         return config, chosen
 
     def _compose(self, overrides: list[str]) -> DictConfig:

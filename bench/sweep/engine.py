@@ -78,7 +78,6 @@ class Engine:
         self._jobs = {f"{prefix}-{number:04d}": job for number, job in enumerate(jobs)}
         self._store, self._launched = store, 0
         for name, job in self._jobs.items():
-            shared.file(name, "outcome").unlink(missing_ok=True)
             shared.file(name, "job").write_bytes(pickle.dumps((job, store)))
         with watching(shared, {name: job.title for name, job in self._jobs.items()}, what):
             self._run_all(shared)
@@ -163,7 +162,7 @@ class Engine:
         # joblib renews an idle worker that has grown by 300 MB, as imports alone can make it. No job is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         try:
-            with self._surviving_deaths(shared, names):
+            with nullcontext() if here else self._adjusted(shared, names):
                 hydra_internals.launcher(config, shared, shared.job_config, self._callbacks).launch(overrides, first)
         except InputError:
             raise
@@ -174,7 +173,10 @@ class Engine:
                 f"The launcher stopped: {describe_error(error)[:600]}\nRun the same command to finish the rest."
             ) from error
 
-    def _surviving_deaths(self, shared: SweepFolder, names: list[str]) -> AbstractContextManager[None]:
+    def _adjusted(self, shared: SweepFolder, names: list[str]) -> AbstractContextManager[None]:
+        """What Hydra's launchers must do otherwise than they do."""
+        if self._launcher.kind == "joblib":
+            return hydra_internals.sending_little_state()
         if self._launcher.kind not in ("slurm", "submitit"):
             return nullcontext()
         from bench.sweep import slurm

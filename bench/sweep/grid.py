@@ -38,11 +38,11 @@ class Grid:
         self.request = self._params.overridden_by(self.typed)
         self._chosen = {axis: listed(names, f"The experiment's {axis}") for axis, names in composer.chosen.items()}
         self._drafts: dict[tuple[str, ...], Draft] = {}
-        self._fitting: set[str] = set()
         self._offered: set[tuple[str, str]] = set()
         self._said: set[str] = set()
 
         self.common = self._common()
+        self._fitting = set(self.common.applied)
         self.top = self._maker.resolve(self.common, list(self._maker.defaults))
         self._check_top()
         self.out_dir = Path(self.top["out_dir"]).expanduser().resolve()
@@ -81,7 +81,8 @@ class Grid:
 
     def take_only(self, axes: tuple[str, ...]) -> None:
         """For the commands that run no cells: refuse what only a cell would use."""
-        given = {*self.typed.axes, *self.typed.left_out, *self.typed.settings}
+        given = {key.removeprefix("axes.") for key in (*self.typed.axes, *self.typed.left_out, *self.typed.settings)}
+        given |= {key for key in (*EXTRAS, "peek") if self.top[key]}
         given |= {"experiment" for product in self.products if product.axes or product.settings.settings}
         for key in sorted(given.intersection([*AXES, *EXTRAS, "peek", "experiment"]) - set(axes)):
             raise InputError(f"{key} has no effect on this command, which takes {', '.join(axes)}. Leave it out.")
@@ -115,10 +116,14 @@ class Grid:
         """The grid's datasets. By default those present, and with none present their simulated counterparts."""
         if "dataset" in self.request.axes or "dataset" in grid or "dataset" in self._chosen:
             return self._kept("dataset", [self._first_present(entry) for entry in self._listed("dataset", grid)])
-        if "dataset.path" in self.request.settings:
-            raise InputError("dataset.path needs the kind of data too: add dataset=recordings or dataset=table.")
         defaults = listed(self.top["axes"]["dataset"], "axes.dataset")
         present = [name for name in defaults if self.present(name)]
+        in_grids = any(
+            "dataset.path" in each.settings.settings and "dataset" not in each.axes for each in self.products
+        )
+        in_experiment = in_grids or "path" in self.composer.axis_nodes.get("dataset", {})
+        if "dataset.path" in self.request.settings or (in_experiment and not present):
+            raise InputError("dataset.path needs the kind of data too: add dataset=recordings or dataset=table.")
         return self._kept("dataset", present or [f"sim_{name}" for name in defaults])
 
     def present(self, dataset: str) -> bool:

@@ -17,6 +17,7 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.core.plugins import Plugins
+from hydra.core.singleton import Singleton
 from hydra.core.utils import JobReturn, JobStatus, configure_log
 from hydra.types import HydraContext, TaskFunction
 from omegaconf import DictConfig
@@ -56,6 +57,31 @@ class _PreparedJobs(ConfigLoaderImpl):
 
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
         return self._job_config(master_config, sweep_overrides)
+
+
+@contextmanager
+def sending_little_state() -> Iterator[None]:
+    """With each job a launcher sends all Hydra's singletons, and its worker then searches for plug-ins anew.
+
+    That is half of what a job costs in a pool. Prepared jobs read no config, so a worker may keep its own of those.
+    """
+    from unittest import mock
+
+    state = Singleton.get_state()
+    for kind in (ConfigStore, GlobalHydra):
+        state["instances"].pop(kind, None)
+    with mock.patch.object(Singleton, "get_state", return_value=_LittleState(state)):
+        yield
+
+
+class _LittleState(dict):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _with_the_workers_own, (dict(self),)
+
+
+def _with_the_workers_own(state: dict[str, Any]) -> dict[str, Any]:
+    state["instances"] |= {Plugins: Plugins.instance(), ConfigStore: ConfigStore.instance()}
+    return state
 
 
 def show_info(topic: str, overrides: list[str]) -> None:

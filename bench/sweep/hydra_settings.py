@@ -54,6 +54,16 @@ def implied(config: DictConfig) -> list[str]:
     return overrides
 
 
+def record(hydra: Settings, overrides: list[str]) -> Settings:
+    """What Hydra would note in its own node, had it composed these overrides itself."""
+    style = hydra["job"]["config"]["override_dirname"]
+    shown = [line for line in overrides if line.lstrip("+~").partition("=")[0] not in style["exclude_keys"]]
+    return {
+        "overrides.task": overrides,
+        "job.override_dirname": style["item_sep"].join(sorted(shown)).replace("=", style["kv_sep"]),
+    }
+
+
 def differ(one: Settings, other: Settings) -> bool:
     """Whether two of Hydra's nodes differ in more than their record of how they were composed."""
     one, other = (

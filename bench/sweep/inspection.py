@@ -69,8 +69,7 @@ def _job(grid: Grid) -> Settings:
 def _hydra(grid: Grid) -> Settings:
     hydra = {key: node for key, node in grid.composer.hydra.items() if key not in ("help", "hydra_help")}
     choices = {axis: grid.common.choices.get(axis) for axis in AXES}
-    hydra["runtime"] = hydra["runtime"] | {"choices": hydra["runtime"]["choices"] | choices}
-    return hydra | {"overrides": hydra["overrides"] | {"task": grid.typed.as_overrides()}}
+    return hydra | {"runtime": hydra["runtime"] | {"choices": hydra["runtime"]["choices"] | choices}}
 
 
 def _resolved(grid: Grid, key: str, node: Any) -> Any:

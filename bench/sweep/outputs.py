@@ -4,7 +4,6 @@ import itertools
 import os
 import pickle
 import platform
-import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,8 +13,8 @@ from bench.errors import InputError
 from bench.paths import write_text
 from bench.settings import AXES, Settings
 from bench.settings.files import shipped_config
+from bench.sweep import hydra_settings
 from bench.sweep.grid import Grid
-from bench.sweep.interpolation import map_text, without_hydra_resolver
 from bench.sweep.points import Draft
 from bench.sweep.worker import SweepFolder
 
@@ -32,29 +31,18 @@ class Outputs:
         return self._hydra[kind]["dir"] != shipped_config()["hydra"][kind]["dir"]
 
     def sweep_config(self) -> DictConfig:
-        """The whole sweep's configuration. It is saved as Hydra saves a run's and a multirun's."""
-        grid = self._grid
-        typed = grid.typed.as_overrides()
-        config = OmegaConf.masked_copy(grid.composer.config, "hydra")
-        config.update(self._tree(grid.common))
-        folders = {"run.dir": self.run_dir, "sweep.dir": self.sweep_dir, "runtime.output_dir": self.sweep_dir}
-        for key, value in (
-            self._record(grid.common, typed) | {key: str(path) for key, path in folders.items()}
-        ).items():
-            OmegaConf.update(config.hydra, key, value)
-        write_text(self.sweep_dir / "multirun.yaml", OmegaConf.to_yaml(config))
-        if self.is_named("run"):
-            self.run_dir.mkdir(parents=True, exist_ok=True)
-            if (subdir := grid.resolve("hydra.output_subdir")) is not None:
-                files = {
-                    "config": self._tree(grid.common),
-                    "hydra": OmegaConf.masked_copy(config, "hydra"),
-                    "overrides": config.hydra.overrides.task,
-                }
-                for name, content in files.items():
-                    write_text(self.run_dir / subdir / f"{name}.yaml", OmegaConf.to_yaml(content))
+        """The whole sweep's configuration. It is saved as Hydra saves a multirun's."""
+        common = self._grid.common
+        config = OmegaConf.masked_copy(self._grid.composer.config, "hydra")
+        config.update(self._tree(common))
+        config.hydra.run.dir = str(self.run_dir)
+        config.hydra.sweep.dir = config.hydra.runtime.output_dir = str(self.sweep_dir)
+        config.hydra.runtime.choices.update(_choices(common))
         # Every job copies this node several times and writes it out, and no job prints help.
         config.hydra.help.template = config.hydra.hydra_help.template = ""
+        write_text(self.sweep_dir / "multirun.yaml", OmegaConf.to_yaml(config))
+        if self.is_named("run"):
+            self._save_as_a_run(config)
         return config
 
     def claim(self) -> SweepFolder:
@@ -69,28 +57,34 @@ class Outputs:
     def prepare(self, shared: SweepFolder, name: str, overrides: tuple[str, ...]) -> list[str]:
         """Leave a job's configuration for its worker, and return the overrides to launch it with."""
         draft, lines = self._grid.draft_of(overrides), [*self._grid.composer.presets, *overrides]
-        record = self._record(draft, lines)
+        record = hydra_settings.record(self._hydra, lines) | {"runtime.choices": _choices(draft)}
         if not overrides:  # a shard has no model or regime, by which hydra.sweep.subdir may name a cell's folder
             record["sweep.subdir"] = name
         shared.file(name, "config").write_bytes(pickle.dumps((self._tree(draft) | {"job": name}, record)))
         return [*lines, f"+job={name}"]
 
+    def _save_as_a_run(self, config: DictConfig) -> None:
+        self.run_dir.mkdir(parents=True, exist_ok=True)
+        if config.hydra.output_subdir is None:
+            return
+        files = {
+            "config.yaml": self._tree(self._grid.common),
+            "hydra.yaml": OmegaConf.masked_copy(config, "hydra"),
+            "overrides.yaml": config.hydra.overrides.task,
+        }
+        for name, content in files.items():
+            write_text(self.run_dir / config.hydra.output_subdir / name, OmegaConf.to_yaml(content))
+
     def _tree(self, draft: Draft) -> Settings:
         tree = {key: node for key, node in draft.tree.items() if key not in ("axes", "grids")}
-        return map_text(tree, without_hydra_resolver) | {key: self._grid.top[key] for key in ("data_dir", "out_dir")}
-
-    def _record(self, draft: Draft, overrides: list[str]) -> Settings:
-        """What Hydra notes in its own node as it composes."""
-        style = self._hydra["job"]["config"]["override_dirname"]
-        shown = [line for line in overrides if re.split("=", line.lstrip("+~"))[0] not in style["exclude_keys"]]
-        return {
-            "overrides.task": overrides,
-            "job.override_dirname": style["item_sep"].join(sorted(shown)).replace("=", style["kv_sep"]),
-            "runtime.choices": {axis: draft.choices.get(axis) for axis in AXES},
-        }
+        return tree | {key: self._grid.top[key] for key in ("data_dir", "out_dir")}
 
     def _folder(self, kind: str) -> Path:
         folder = Path(str(self._grid.resolve(f"hydra.{kind}.dir"))).expanduser().absolute()
         if folder.is_file():
             raise InputError(f"hydra.{kind}.dir is {folder}, which is a file. Name a folder.")
         return folder
+
+
+def _choices(draft: Draft) -> Settings:
+    return {axis: draft.choices.get(axis) for axis in AXES}

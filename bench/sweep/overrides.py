@@ -162,8 +162,8 @@ def _names(override: Override) -> list[str]:
     """The options that an override picks from a config group."""
     if isinstance(override.value(), list):
         raise InputError(f"{override.input_line} is one value that is a list. Leave out the brackets.")
-    values = _swept(override) if override.is_sweep_override() else [override.get_value_element_as_str()]
-    return list(dict.fromkeys(value.strip("'\"") for value in values))
+    lines = [f"name={value}" for value in _swept(override)] if override.is_sweep_override() else [override.input_line]
+    return list(dict.fromkeys(str(parse(line).value()) for line in lines))
 
 
 def _sweeper_params(argument: str) -> list[str]:

@@ -8,7 +8,7 @@ from bench.errors import InputError
 from bench.settings import AXES, EXTRAS, Changes, Settings
 from bench.settings.changes import changes_between, flatten
 from bench.settings.effects import why_unused
-from bench.settings.files import top_level
+from bench.settings.files import shipped_config, top_level
 from bench.settings.own_code import load_own_code
 from bench.sweep.composer import Composer
 from bench.sweep.edits import Edit, dotted, leaves
@@ -17,9 +17,6 @@ from bench.sweep.hydra_internals import quoted
 from bench.sweep.interpolation import Resolver, mentioned
 from bench.sweep.overrides import PRESETS, WHOLE_SWEEP
 from bench.sweep.point_checks import check_values, require_keys
-
-METHOD_AXES_OF_MEAN = ("model", "selection", "tuning")
-"""`model=mean` is the baseline of every table, and has nothing to configure, select or tune."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,8 @@ class PointMaker:
         self.resolver = Resolver(composer.hydra)
         self.experiment_edits = Edit.of_nodes(composer.axis_nodes)
         self.defaults = top_level() | dict.fromkeys(("axes", "grids"))
-        self._from_experiment = {key: node for key, node in composer.base.items() if node != self.defaults.get(key)}
+        shipped = Edit.of_nodes(shipped_config())
+        self._top_edits = [edit for edit in Edit.of_nodes(composer.base) if edit not in shipped]
         self._reasons: dict[str, str] = {}
         self._seen: list[Settings] = []
         self._loaded: set[tuple[str, str]] = set()
@@ -57,7 +55,10 @@ class PointMaker:
     def draft(self, files: dict[str, str], lines: list[str], choices: dict[str, str] | None = None) -> Draft:
         """Each setting is applied if it has an effect on these files. `choices` differ for a folder of recordings."""
         layers = self._composer.layers(files)
-        start = self._composer.base | layers | self._from_experiment
+        start = self._composer.base | layers
+        if layers.keys() - set(AXES):  # a file has set top-level keys, on which the experiment has the last word
+            for edit in self._top_edits:
+                start = edit.applied_to(start) or start
         self._load_own_code(files, layers)
         edits = [*self.experiment_edits, *map(Edit.of_line, lines)]
         while True:
@@ -149,8 +150,10 @@ class PointMaker:
 
 def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settings) -> str:
     axis = edit.path[0]
-    if files.get("model") == "mean" and axis in METHOD_AXES_OF_MEAN:
+    if files.get("model") == "mean" and axis in ("model", "selection", "tuning"):  # it is every table's baseline
         return "model=mean has nothing to configure, select or tune"
+    if files.get("tuning") == "none" and edit.path[:2] == ("model", "space"):
+        return "only a tuner reads model.space, and there is no tuning=optuna"
     if axis not in AXES or edit.action == "delete":
         return ""
     in_file, in_the_end = ({dotted(path) for path, _ in leaves((axis,), each[axis])} for each in (start, tree))

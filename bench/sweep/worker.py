@@ -5,6 +5,7 @@ carry a request to stop to workers on any host.
 """
 
 import errno
+import gc
 import os
 import pickle
 import platform
@@ -24,6 +25,7 @@ from bench.errors import StoreError, describe_error
 from bench.paths import write_text
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+GC_THRESHOLD = 200_000  # imports and Hydra make millions of small objects, which are slow to collect at Python's rate
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class SweepFolder:
         if not in_the_sweep_itself and not any(thread.name == str(self.jobs) for thread in threading.enumerate()):
             import psutil
 
+            gc.set_threshold(GC_THRESHOLD)
             with suppress(ValueError):  # not the main thread
                 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the sweep's to handle
             child = (

@@ -2,17 +2,21 @@
 
 import hashlib
 import io
+import shutil
 import threading
 import zipfile
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
 from bench.cli import data, main
+from bench.data.fetch import check_space
 from bench.data.registry import PUBLISHED, Download
 from bench.data.simulator.people import Population
 from bench.data.simulator.uci import write_uci
+from bench.errors import InputError
 
 CONTENT = bytes(range(256)) * 50
 CHECKSUM = f"sha256:{hashlib.sha256(CONTENT).hexdigest()}"
@@ -110,6 +114,22 @@ def test_a_download_too_large_for_the_disk_does_not_start(server, tmp_path, monk
 
     assert main(["data", "fetch", "ppgbp", f"data_dir={tmp_path}", "--yes"]) == 2
     assert (server.requests, "Make room" in capsys.readouterr().err) == (0, True)
+
+
+def test_room_for_the_download_is_not_enough_if_it_cannot_be_unpacked(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=500e9))
+    with pytest.raises(InputError, match=r"388\.\d GB to download, and 636\.0 GB more to unpack.*500\.0 GB free"):
+        check_space(list(PUBLISHED["pulsedb"].downloads), tmp_path)
+
+
+def test_an_archive_is_not_unpacked_onto_a_disk_that_filled_meanwhile(server, tmp_path, monkeypatch, capsys):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("Part_1.mat", CONTENT)
+    server.body = packed.getvalue()
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1 if server.requests else 1e9))
+
+    assert main(["data", "fetch", "uci", f"data_dir={tmp_path}"]) == 2
+    assert ("unpacks to" in capsys.readouterr().err, files(tmp_path)) == (True, {})
 
 
 def test_the_listing_tells_present_from_damaged_from_absent(tmp_path, capsys):

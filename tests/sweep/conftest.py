@@ -11,3 +11,11 @@ def out(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     return results(tmp_path / "results")
+
+
+@pytest.fixture
+def cwd(tmp_path, monkeypatch):
+    """An empty working directory, from which the user's modules can be imported."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    return tmp_path

@@ -1,6 +1,7 @@
 """The examples of docs/own-models.md as printed, and the model that they save."""
 
 import json
+import pickle
 import re
 import shlex
 import shutil
@@ -15,8 +16,11 @@ import pytest
 from bench import extract
 from bench.cli import main
 from bench.hashing import target_digest
+from bench.settings.objects import build
+from bench.settings.own_code import load_own_code
 from bench.tracking.store import Store
 from tests.sweep.harness import SMALL, leaderboard, results, run, sweep
+from tests.sweep.planning import points, write
 
 PAGE = (Path(__file__).parents[2] / "docs" / "own-models.md").read_text()
 COMMAND = [*shlex.split(re.search(r"```sh\nbpbench (.*)\n", PAGE)[1]), "workers=1"]
@@ -121,3 +125,13 @@ def test_a_slip_in_a_users_file_is_named_before_anything_runs(out, capsys, text,
     (out.parent / "conf" / "model" / "mine.yaml").write_text(text)
     assert sweep(out, *SMALL, "model=mine") == 2
     assert said in capsys.readouterr().err
+
+
+def test_a_regime_written_after_the_process_began_can_be_sent_to_a_worker(cwd):
+    write("new_regimes.py", "from bench.scoring.splits import BySubject\nclass Mine(BySubject): ...")
+    write("new_models.py", "import new_regimes\nfrom sklearn.linear_model import Ridge")
+    write("conf/regime/mine.yaml", "_target_: new_regimes.Mine")
+    [point] = points("regime=mine", "model=mean")
+    regime = build(point.settings["regime"])
+    load_own_code([point.settings, {"_target_": "new_models.Ridge"}])
+    assert pickle.loads(pickle.dumps(regime)) == regime

@@ -3,6 +3,7 @@
 LINK = "https://rutgers.box.com/shared/static/{share}.{number:03d}"
 PART_BYTES = 15_728_640_000
 LAST_PART_BYTES = {"PulseDB_MIMIC.zip": 9_372_260_162, "PulseDB_Vital.zip": 1_499_811_157}
+UNPACKED_BYTES = 636_000_000_000  # both archives together
 
 # Each archive's parts in order, as (share, SHA-1).
 PARTS = {
