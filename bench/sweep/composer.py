@@ -127,6 +127,10 @@ class Composer:
                     self._require_global_package(group)
             cause = " ".join((str(error) or str(error.__cause__)).split("Config search path")[0].split())
             raise InputError(f"Cannot compose {' '.join(filter(_is_not_search_path, overrides))}: {cause}") from error
+        except KeyError as error:
+            raise InputError(
+                f"hydra.job.env_copy names {error}, which is not set. Export it, or leave it out."
+            ) from error
 
     def _require_global_package(self, group: str) -> None:
         """Called when settings have landed under the key `experiment` or `launcher`, where nothing reads them."""

@@ -36,6 +36,8 @@ def _product(grid: Settings) -> Product:
     if not all(isinstance(line, str) for line in lines):
         raise InputError(f"A grid's `set` is {grid['set']!r}. Write a list of overrides: set: [regime.folds=10].")
     swept = [f"{key}={','.join(map(str, lists.pop(key)))}" for key in ("seed", "peek") if key in lists]
+    for key in Request.parse(lines).settings.keys() & grid.keys():
+        raise InputError(f"A grid gives {key} twice, once in its `set`. Keep one.")
     settings = Request.parse([*lines, *swept])
     for key in (*settings.axes, *settings.left_out):
         raise InputError(f"A grid's `set` chooses the {key}. Write that beside `set`, as `{key}: [NAME]`.")

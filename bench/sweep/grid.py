@@ -14,12 +14,13 @@ from typing import Any
 from bench.errors import InputError
 from bench.settings import AXES, EXTRAS, Settings
 from bench.settings.objects import build
+from bench.sweep.axes import Axes, expanded
 from bench.sweep.composer import Composer
 from bench.sweep.edits import Edit
 from bench.sweep.experiment import Product, listed, products, sweeper_params
 from bench.sweep.hydra_internals import Glob
 from bench.sweep.overrides import Request
-from bench.sweep.point_checks import check_seeds_and_threads
+from bench.sweep.point_checks import check_seeds_and_threads, require_distinct_names
 from bench.sweep.points import Draft, Point, PointMaker
 
 __all__ = ["Grid", "Point"]
@@ -38,7 +39,6 @@ class Grid:
         self.request = self._params.overridden_by(self.typed)
         self._chosen = {axis: listed(names, f"The experiment's {axis}") for axis, names in composer.chosen.items()}
         self._drafts: dict[tuple[str, ...], Draft] = {}
-        self._offered: set[tuple[str, str]] = set()
         self._said: set[str] = set()
 
         self.common = self._common()
@@ -51,9 +51,10 @@ class Grid:
         in_grids = {axis for product in self.products for axis in product.axes}
         everywhere = {axis: names for axis, names in self._chosen.items() if axis not in in_grids}
         self.request = replace(self.request, axes={**everywhere, **self.request.axes})
+        self._axes = Axes(composer.files, self.data_dir, self.request, self._chosen, self.top["axes"], self.present)
 
     def points(self) -> list[Point]:
-        points = []
+        points, self._fitting = [], set()
         for product in self.products:
             own = list(self._points_of(product))
             applied = {line for point in own for line in point.lines}
@@ -63,6 +64,7 @@ class Grid:
             points += own
         self.check_settings_fit()
         self._check_axes_fit(points)
+        require_distinct_names((point.choices, point.settings) for point in points)
         return points
 
     def point(self, choices: dict[str, str], lines: list[str], default_features: bool = False) -> Point:
@@ -107,67 +109,35 @@ class Grid:
         unfit = [edit for edit in self._maker.experiment_edits if edit.text not in self._fitting]
         self._check_experiment(unfit)
         self._maker.require_added_keys_used()
-        for axis, names in self.request.left_out.items():
-            for name in (name for name in names if (axis, name) not in self._offered):
-                offered = ", ".join(sorted(value for key, value in self._offered if key == axis)) or "none"
-                raise InputError(f"~{axis}={name} leaves nothing out. The values of {axis} here are: {offered}.")
+        self._axes.require_left_out_were_offered()
 
     def datasets(self, grid: Settings) -> list[str]:
         """The grid's datasets. By default those present, and with none present their simulated counterparts."""
-        if "dataset" in self.request.axes or "dataset" in grid or "dataset" in self._chosen:
-            return self._kept("dataset", [self._first_present(entry) for entry in self._listed("dataset", grid)])
-        defaults = listed(self.top["axes"]["dataset"], "axes.dataset")
-        present = [name for name in defaults if self.present(name)]
-        in_grids = any(
-            "dataset.path" in each.settings.settings and "dataset" not in each.axes for each in self.products
-        )
-        in_experiment = in_grids or "path" in self.composer.axis_nodes.get("dataset", {})
-        if "dataset.path" in self.request.settings or (in_experiment and not present):
+        is_named = self._axes.is_named("dataset", grid)
+        names = [] if not is_named and "dataset.path" in self.request.settings else self.values("dataset", grid)
+        # The simulator would write its files into the folder that was meant to be read.
+        if not is_named and self._sets_dataset_path() and all(name.startswith("sim_") for name in names):
             raise InputError("dataset.path needs the kind of data too: add dataset=recordings or dataset=table.")
-        return self._kept("dataset", present or [f"sim_{name}" for name in defaults])
+        return names
 
     def present(self, dataset: str) -> bool:
         point, _ = self._maker.point({"dataset": dataset}, self.request.combinations()[0], self.top)
         return build(point.settings["dataset"]).present()
 
-    def values(self, axis: str, grid: Settings) -> list[Any]:
-        return self._kept(axis, self._listed(axis, grid))
+    def values(self, axis: str, grid: Settings) -> list[str]:
+        return self._axes.values(axis, grid)
 
-    def _listed(self, axis: str, grid: Settings) -> list[Any]:
-        values = self.request.axes.get(axis) or grid.get(axis) or self._chosen.get(axis) or self.top["axes"][axis]
-        values = self._expanded(axis, values)
-        for name in itertools.chain.from_iterable(listed(value, axis) for value in values):
-            if axis == "dataset":
-                self.composer.files.dataset(str(name), self.data_dir)
-            else:
-                self.composer.layers({axis: str(name)})
-        if axis != "dataset" and any(isinstance(value, list) for value in values):
-            raise InputError(f"The list of {axis} has a list in it. Only datasets have alternatives.")
-        return [value if isinstance(value, list) else str(value) for value in values]
-
-    def _expanded(self, axis: str, values: Any) -> list[Any]:
-        if not isinstance(values, Glob):
-            return listed(values, f"axes.{axis}")
-        options = self.composer.files.options(axis)
-        if not (matches := values.filter(options)):
-            raise InputError(f"{axis}=glob({','.join(values.include)}) matches none of: {', '.join(options)}.")
-        return matches
-
-    def _kept(self, axis: str, names: list[str]) -> list[str]:
-        self._offered.update((axis, str(name)) for name in names)
-        return [name for name in names if name not in self.request.left_out.get(axis, [])]
-
-    def _first_present(self, entry: str | list[str]) -> str:
-        """An experiment may list alternatives for a dataset. The last is named in the error if none is present."""
-        *preferred, last = listed(entry, "dataset")
-        return next((name for name in preferred if self.present(name)), last)
+    def _sets_dataset_path(self) -> bool:
+        requests = [self.request, *(product.settings for product in self.products if "dataset" not in product.axes)]
+        in_node = "path" in self.composer.axis_nodes.get("dataset", {})
+        return in_node or any("dataset.path" in request.settings for request in requests)
 
     def _points_of(self, product: Product) -> Iterator[Point]:
         grid = product.axes
         lists = {axis: self.datasets(grid) if axis == "dataset" else self.values(axis, grid) for axis in AXES}
-        default_features = not any("features" in named for named in (self.request.axes, grid, self._chosen))
+        default_features = not self._axes.is_named("features", grid)
         if default_features:
-            lists["features"] += self._kept("features", ["given"])
+            lists["features"] += self._axes.kept("features", ["given"])
         for key in sorted({*grid, *product.settings.settings} & {*self._params.axes, *self._params.settings}):
             self._note(f"The experiment's hydra.sweeper.params replaces {key} in its grids.")
         combinations = product.settings.overridden_by(self.request).combinations()
@@ -185,7 +155,10 @@ class Grid:
 
     def _common(self) -> Draft:
         """The configuration with the axes that have one value, and with the first value of each setting."""
-        named = {axis: self._expanded(axis, names) for axis, names in {**self._chosen, **self.request.axes}.items()}
+        named = {
+            axis: expanded(self.composer.files, axis, names)
+            for axis, names in {**self._chosen, **self.request.axes}.items()
+        }
         choices = {axis: names[0] for axis, names in named.items() if len(names) == 1 and isinstance(names[0], str)}
         files = {axis: name for axis, name in choices.items() if name in self.composer.files.options(axis)}
         return self._maker.draft(files, self.request.combinations()[0], choices)
@@ -220,7 +193,7 @@ class Grid:
         if not values:
             values = listed(self.top["axes"][axis], axis)
             values = values + [f"sim_{name}" for name in values if axis == "dataset"]
-        names = {str(name) for entry in self._expanded(axis, values) for name in listed(entry, axis)}
+        names = {str(name) for entry in expanded(self.composer.files, axis, values) for name in listed(entry, axis)}
         lines = product.settings.overridden_by(self._params).lines
         drafts = (self._maker.draft({axis: name}, lines) for name in names & set(self.composer.files.options(axis)))
         return any(edit.text in draft.applied for draft in drafts)

@@ -19,6 +19,7 @@ from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.core.plugins import Plugins
 from hydra.core.singleton import Singleton
 from hydra.core.utils import JobReturn, JobStatus, configure_log
+from hydra.errors import HydraException
 from hydra.types import HydraContext, TaskFunction
 from omegaconf import DictConfig
 
@@ -37,6 +38,15 @@ def parse_override(line: str) -> Override:
 
 def quoted(text: object) -> str:
     return QuotedString(str(text), Quote.single).with_quotes()
+
+
+def apply(override: Override, config: DictConfig) -> bool:
+    """Apply a setting with Hydra's own code. False if there is no such key. Kept for programs that call it."""
+    try:
+        ConfigLoaderImpl._apply_overrides_to_config([override], config)
+    except HydraException:
+        return False
+    return True
 
 
 def empty_option(group: str) -> str:

@@ -4,7 +4,7 @@ import importlib.util
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 
 from bench.errors import InputError
 from bench.settings import Settings
@@ -83,6 +83,11 @@ def check(config: DictConfig, overrides: list[str]) -> None:
         if override.is_delete() and key.replace("/", ".").count(".") == 1:
             raise InputError(f"{override.input_line} removes something that Hydra needs. Set {key} instead.")
     hydra = config.hydra
+    for key in ("launcher", "sweeper"):
+        if not OmegaConf.is_dict(hydra[key]):
+            raise InputError(f"hydra.{key} is {hydra[key]!r}. To choose one, write hydra/{key}=NAME, with a slash.")
+    if not isinstance(hydra.verbose, bool | str | ListConfig):
+        raise InputError(f"hydra.verbose is {hydra.verbose!r}. Give true, a logger's name, or a list of names.")
     if hydra.sweeper.get("_target_") != BASIC_SWEEPER:
         raise InputError(
             f"hydra/sweeper={hydra.runtime.choices.get('hydra/sweeper')} would choose settings by their test error, "

@@ -62,7 +62,7 @@ def show_hydra_help(parser: argparse.ArgumentParser) -> None:
 
 def _job(grid: Grid) -> Settings:
     named = [axis for axis in AXES if axis in grid.request.axes or axis in grid.request.left_out]
-    values = {axis: grid.datasets({}) if axis == "dataset" else grid.values(axis, {}) for axis in named}
+    values = {axis: grid.values(axis, {}) for axis in named}
     return grid.common.tree | {"axes": grid.top["axes"] | values, "grids": grid.top["grids"]}
 
 

@@ -15,6 +15,7 @@ from bench.settings import AXES, Settings
 from bench.settings.files import shipped_config
 from bench.sweep import hydra_settings
 from bench.sweep.grid import Grid
+from bench.sweep.interpolation import mentioned
 from bench.sweep.points import Draft
 from bench.sweep.worker import SweepFolder
 
@@ -80,6 +81,9 @@ class Outputs:
         return tree | {key: self._grid.top[key] for key in ("data_dir", "out_dir")}
 
     def _folder(self, kind: str) -> Path:
+        swept = {key for key, lines in self._grid.request.settings.items() if len(lines) > 1}
+        for key in swept & mentioned(self._hydra[kind]["dir"]):
+            raise InputError(f"hydra.{kind}.dir refers to {key}, which has several values. Use hydra.sweep.subdir.")
         folder = Path(str(self._grid.resolve(f"hydra.{kind}.dir"))).expanduser().absolute()
         if folder.is_file():
             raise InputError(f"hydra.{kind}.dir is {folder}, which is a file. Name a folder.")

@@ -100,6 +100,8 @@ class Request:
                     f"{line} removes nothing that the command line chose. Leave it out, or write {key}=NAME."
                 )
             del self.presets[key]
+        elif key == "experiment" and override.value() is None:
+            self.presets.pop(key, None)
         elif override.is_add() and key in self.presets:
             raise InputError(f"{line} is a second {key}, and a sweep has one. Join them in a file's defaults list.")
         else:
@@ -179,7 +181,11 @@ def _sweeper_params(argument: str) -> list[str]:
 
 def param_lines(params: dict) -> list[str]:
     """`hydra.sweeper.params` as Hydra's sweeper reads it: an override for each entry."""
-    return [f"{key}={'null' if value is None else value}" for key, value in flatten(params).items()]
+    lines = []
+    for key, value in flatten(params).items():
+        is_bare_deletion = key.startswith("~") and value in (None, "")
+        lines.append(key if is_bare_deletion else f"{key}={'null' if value is None else value}")
+    return lines
 
 
 def _with_plain_path(argument: str) -> str:

@@ -1,7 +1,7 @@
 """Refusing the settings of a point that no class would refuse, although they cannot work."""
 
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any
 
@@ -43,6 +43,19 @@ def check_values(settings: Settings) -> None:
     for key in ("peek", *EXTRAS):
         if not isinstance(settings[key], bool):
             raise InputError(f"{key} is {settings[key]!r}. Write {key}=true or {key}=false.")
+
+
+def require_distinct_names(points: Iterable[tuple[dict[str, str], Settings]]) -> None:
+    """Given each point's choices and settings. Two models under one name would take each other's place in a report."""
+    chosen: dict[tuple[str, str], str] = {}
+    for choices, settings in points:
+        for axis, choice in choices.items():
+            name = str(settings[axis]["name"])
+            if (other := chosen.setdefault((axis, name), choice)) != choice:
+                raise InputError(
+                    f"{axis}.name would call both {other} and {choice} {name!r}. To choose one, write {axis}=NAME, "
+                    f"or `{axis}: NAME` in an experiment."
+                )
 
 
 def check_seeds_and_threads(settings: Settings, changes: Changes) -> Iterator[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench.errors import InputError
+from bench.learning.seeding import SEEDS
 from bench.settings import AXES, EXTRAS, Changes, Settings
 from bench.settings.changes import changes_between, flatten
 from bench.settings.effects import why_unused
@@ -103,8 +104,11 @@ class PointMaker:
 
     def misfit(self, edit: Edit) -> str:
         """Why a setting had an effect on no point, and what to do."""
-        if edit.text in self._reasons:
-            return f"{edit.key} has no effect on this sweep: {self._reasons[edit.text]}. Correct it, or leave it out."
+        reason = self._reasons.get(edit.text)
+        if edit.path[-1] in SEEDS and edit.action != "delete":
+            return f"{edit.key} has no effect on this sweep. Every seed comes from `seed`: write seed=1, or seed=0,1."
+        if reason:
+            return f"{edit.key} has no effect on this sweep: {reason}. Correct it, or leave it out."
         known = {key for tree in self._seen for key in flatten(tree)}
         if edit.action == "delete" and edit.key in known:
             return f"{edit.text} deletes nothing, since {edit.key} has another value. Write ~{edit.key} alone."
@@ -118,11 +122,9 @@ class PointMaker:
     def require_added_keys_used(self) -> None:
         """A top-level key that config.yaml lacks can only be there for other settings to refer to."""
         added = {key for tree in self._seen for key in tree} - {*self.defaults, *AXES}
-        if added:
-            for key in sorted(added - mentioned([self._seen, self._composer.hydra])):
-                raise InputError(
-                    f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds."
-                )
+        used = mentioned([self._seen, self._composer.hydra]) if added else set()
+        for key in sorted(added - (used - {"job"})):  # the engine sets `job`, for hydra.sweep.subdir
+            raise InputError(f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds.")
 
     def _changes(self, files: dict[str, str], written: Settings, settings: Settings) -> Changes:
         """A change is recorded by its value, or `${k}` would give different cells one name and one leaderboard row."""

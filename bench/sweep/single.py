@@ -31,7 +31,7 @@ def named(grid: Grid, axes: tuple[str, ...]) -> Named:
         raise InputError("Name the dataset, as in dataset=ppgbp. `bpbench data` lists those that are present.")
     choices = {"regime": "inter"}
     for axis in (axis for axis in axes if axis in grid.request.axes):
-        names = grid.datasets({}) if axis == "dataset" else grid.values(axis, {})
+        names = grid.values(axis, {})
         if len(names) != 1:
             raise InputError(f"This command takes one {axis}. Run it once for each.")
         choices[axis] = names[0]

@@ -80,6 +80,7 @@ def test_an_override_takes_effect(line, key, expected):
         ("out_dir=r/${hydra:runtime.choices.model}", "Cannot resolve out_dir"),
         ("out_dir=${hydra:runtime.typo}", "Cannot resolve out_dir"),
         ("model=rf +model.estimator.random_state=1,2", "random_state=1 would be replaced.*seed=1"),
+        ("model=ridge model.estimator.random_state=1,2", "random_state has no effect.*`seed`"),
         ("model=catboost +model.estimator.random_seed=7", "seed=7"),
         ("model=stack +model.estimator.members.trees.random_state=7", "seed=7"),
         ("model=rf +model.estimator.n_jobs=4", "n_jobs=4.*workers"),
@@ -130,6 +131,7 @@ def test_an_experiment_sets_the_grid_and_the_command_line_overrides_it(text, lin
         ("regime: {flods: 3}", "regime.flods has no effect"),
         ("model: {estimator: {random_state: 3}}", "seed=3"),
         ("hydra: {sweeper: {params: {sead: '1,2'}}}", "'sead'. Did you mean seed"),
+        ("model: {name: ridge}", "would call both ridge and svr 'ridge'"),
         ("launcher: ray", "`launcher` is not a setting"),
     ],
 )

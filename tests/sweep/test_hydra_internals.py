@@ -25,6 +25,7 @@ def test_hydra_is_of_the_series_that_was_checked():
         ("hydra._internal.callbacks.Callbacks", "config"),
         ("hydra._internal.config_loader_impl.ConfigLoaderImpl", "config_search_path"),
         ("hydra._internal.config_loader_impl.ConfigLoaderImpl.load_sweep_config", "self master_config sweep_overrides"),
+        ("hydra._internal.config_loader_impl.ConfigLoaderImpl._apply_overrides_to_config", "overrides cfg"),
         ("hydra._internal.hydra.Hydra.show_info", "self info config_name overrides run_mode"),
         ("hydra._internal.hydra.Hydra.hydra_help", "self config_name args_parser args"),
         ("hydra.core.plugins.Plugins.instantiate_launcher", "self hydra_context task_function config"),
