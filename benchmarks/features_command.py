@@ -1,8 +1,5 @@
 """What `bpbench features` costs beyond its kernels: reading, labelling, screening, auditing, caching and writing."""
 
-import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,6 +10,8 @@ import bench
 from bench.data.recordings import WINDOW_SECONDS, Recordings
 from bench.data.simulator.people import Population, draw_person
 from bench.data.simulator.waves import draw_waves
+from bench.types import Array
+from benchmarks import commands
 from benchmarks.windows import batches
 
 SAMPLE = "vitaldb_sample"
@@ -32,28 +31,23 @@ def measure(data_dir: Path | None) -> tuple[str, float, float]:
         windows, fs = np.concatenate([batch.ppg for batch in read]), read[0].fs
 
         _command_seconds(folder, scratch / "warm", "dataset.max_subjects=2")  # compiles the kernels
-        bench.extract(read[0].ppg, fs, features=FEATURES, workers=1)
+        _extract_seconds(read[0].ppg, fs)
+        # A machine's pace drifts, so the floor is taken on both sides of the command.
+        before = _extract_seconds(windows, fs)
         command = _command_seconds(folder, scratch / "results")
-        started = time.process_time()
-        bench.extract(windows, fs, features=FEATURES, workers=1)
-        floor = time.process_time() - started
+        floor = (before + _extract_seconds(windows, fs)) / 2
     return f"`bpbench features`, with one worker and no cache, on {len(windows):,} {origin} windows", command, floor
 
 
 def _command_seconds(folder: Path, out_dir: Path, *overrides: str) -> float:
-    arguments = ["dataset=recordings", f"dataset.path={folder}", f"features={FEATURES}", f"out_dir={out_dir}"]
-    before = _children_seconds()
-    done = subprocess.run(
-        [sys.executable, "-m", "bench", "features", "workers=1", *arguments, *overrides], capture_output=True, text=True
-    )
-    if done.returncode:
-        raise RuntimeError(done.stderr)
-    return _children_seconds() - before
+    settings = ["dataset=recordings", f"dataset.path={folder}", f"features={FEATURES}", f"out_dir={out_dir}"]
+    return commands.measure("features", "workers=1", *settings, *overrides).cpu_seconds
 
 
-def _children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def _extract_seconds(windows: Array, fs: float) -> float:
+    started = time.process_time()
+    bench.extract(windows, fs, features=FEATURES, workers=1)
+    return time.process_time() - started
 
 
 def _simulate(folder: Path) -> Path:

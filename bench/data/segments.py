@@ -39,11 +39,11 @@ MIMIC_DELAYS = (
 
 def meta_frame(rows: int, **columns: Any) -> pd.DataFrame:
     """A frame with every `META` column, from those that are known (each a scalar or a sequence of `rows`)."""
-    index = pd.RangeIndex(rows)
-    typed = {
-        name: pd.Series(values, index, dtype="str" if META[name] == "" else "float64")
-        for name, values in (META | columns).items()
-    }
+    typed = {}
+    for name, values in (META | columns).items():
+        is_text = META[name] == ""
+        column = np.full(rows, np.asarray(values, dtype=object if is_text else np.float64))
+        typed[name] = pd.array(column, dtype="str") if is_text else column
     return pd.DataFrame(typed)
 
 

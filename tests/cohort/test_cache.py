@@ -1,8 +1,12 @@
 import os
 import shutil
+import subprocess
+import sys
 
+import pandas as pd
 import pytest
 
+import bench
 from bench.cohort import cache_files, fingerprint
 from bench.cohort.dataset import parts_of
 from bench.cohort.extraction import extract_shard
@@ -48,6 +52,31 @@ def test_a_damaged_part_counts_as_missing(tmp_path, damage):
     assert dataset.missing(dataset.base_parts, 0) == ()
     dataset.path("core", 0).write_bytes(damage(dataset.path("core", 0).read_bytes()))
     assert dataset.missing(dataset.base_parts, 0) == ("core",)
+
+
+def test_a_column_that_one_shard_lacks_is_nan_in_its_rows(tmp_path):
+    pieces = {
+        tmp_path / "0.parquet": pd.DataFrame({"a": [1]}),
+        tmp_path / "1.parquet": pd.DataFrame({"a": [2.5], "b": 3.0}),
+    }
+    for path, piece in pieces.items():
+        cache_files.write(path, piece)
+    pd.testing.assert_frame_equal(cache_files.read_frame(pieces), pd.concat(pieces.values(), ignore_index=True))
+
+
+def test_cached_features_are_read_without_the_libraries_that_measured_them(tmp_path):
+    names = ["sim_ppgbp", "sim_uci", "sim_pulsedb"]
+    for name in names:
+        bench.load(name, out_dir=tmp_path, subjects=4)
+    script = f"""
+import sys, bench
+for name in {names}:
+    bench.load(name, out_dir={str(tmp_path)!r}, subjects=4).features("ppg")
+print(*sys.modules)
+"""
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    of_scipy = {f"scipy.{name}" for name in ("signal", "sparse", "special", "ndimage")}
+    assert not {"numba", "pywt", "h5py", "wfdb", "openpyxl", "sklearn", "matplotlib", *of_scipy} & set(loaded)
 
 
 def test_caps_change_the_cache_only_when_they_change_the_rows(tmp_path):

@@ -1,9 +1,12 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from bench.data import recordings
 from bench.data.recordings import read_recording
+from bench.data.signal_files.formats import open_signal
 from bench.errors import InputError
 from tests.data.reading import pulse, write_wfdb
 
@@ -103,6 +106,28 @@ def test_an_unusable_file_is_named_with_the_cause(name, write, message, tmp_path
     write(tmp_path / name)
     with pytest.raises(InputError, match=f"{name}.* {message}"):
         read(tmp_path / name)
+
+
+def test_an_archive_is_unpacked_only_when_it_is_read_and_damage_is_noticed_then(tmp_path):
+    path, long = tmp_path / "r.npz", np.tile(PPG, 10).astype(float)
+    np.savez(path, ppg=long)
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+    recording = open_signal(path, FS)
+
+    assert recording.length == len(long)
+    with pytest.raises(InputError, match=r"r\.npz is truncated"):
+        recording.read(0, 10)
+
+
+def test_an_archive_whose_header_promises_more_samples_than_it_holds_is_refused_at_once(tmp_path):
+    np.save(tmp_path / "ppg.npy", PPG)
+    with zipfile.ZipFile(tmp_path / "r.npz", "w") as archive:
+        archive.writestr("ppg.npy", (tmp_path / "ppg.npy").read_bytes()[:-800])
+    with pytest.raises(InputError, match=r"r\.npz is truncated"):
+        open_signal(tmp_path / "r.npz", FS)
 
 
 def test_a_truncated_wfdb_signal_is_noticed_before_any_window_is_read(tmp_path):
