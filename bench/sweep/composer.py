@@ -93,10 +93,13 @@ class Composer:
         except NeedsHydraError:
             search = _search_path(self.files)
             bare, tree = (plain(self._compose(lines), resolve=False) for lines in (search, [*search, f"{axis}={name}"]))
+            foreign = [other for other in AXES if other in tree and other != axis]
             if hydra_settings.differ(bare.pop("hydra"), tree.pop("hydra")):
+                foreign.append("hydra")
+            if foreign:
                 raise InputError(
-                    f"{axis}/{name}.yaml changes Hydra's settings, which hold for the whole sweep. "
-                    "Move them to an experiment file."
+                    f"{axis}/{name}.yaml sets {' and '.join(foreign)}, which the sweep chooses apart from its {axis}. "
+                    "Move that to an experiment file."
                 ) from None
             layer = {key: node for key, node in tree.items() if node != bare.get(key)}
             return layer | {axis: completed(axis, name, layer.get(axis, {}))}

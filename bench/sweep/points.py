@@ -1,7 +1,7 @@
 """From a value for each axis and a list of settings to one point of the grid."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bench.errors import InputError
@@ -10,6 +10,7 @@ from bench.settings import AXES, EXTRAS, Changes, Settings
 from bench.settings.changes import changes_between, flatten
 from bench.settings.effects import why_unused
 from bench.settings.files import shipped_config, top_level
+from bench.settings.objects import targets
 from bench.settings.own_code import load_own_code
 from bench.sweep.composer import Composer
 from bench.sweep.edits import Edit, dotted, leaves
@@ -42,6 +43,8 @@ class Draft:
 
 
 class PointMaker:
+    """It remembers what it has made, so that it can say why a setting fitted none of it."""
+
     def __init__(self, composer: Composer) -> None:
         self._composer = composer
         self.resolver = Resolver(composer.hydra)
@@ -51,7 +54,7 @@ class PointMaker:
         self._top_edits = [edit for edit in Edit.of_nodes(composer.base) if edit not in shipped]
         self._reasons: dict[str, str] = {}
         self._seen: list[Settings] = []
-        self._loaded: set[tuple[str, str]] = set()
+        self._loaded: set[str] = set()
 
     def draft(self, files: dict[str, str], lines: list[str], choices: dict[str, str] | None = None) -> Draft:
         """Each setting is applied if it has an effect on these files. `choices` differ for a folder of recordings."""
@@ -60,7 +63,6 @@ class PointMaker:
         if layers.keys() - set(AXES):  # a file has set top-level keys, on which the experiment has the last word
             for edit in self._top_edits:
                 start = edit.applied_to(start) or start
-        self._load_own_code(files, layers)
         edits = [*self.experiment_edits, *map(Edit.of_line, lines)]
         while True:
             tree, applied = start, []
@@ -68,6 +70,7 @@ class PointMaker:
                 if (edited := edit.applied_to(tree)) is not None:
                     tree = edited
                     applied.append(edit)
+            self._load_own_code(tree)
             # Only the finished tree can tell: a later setting may change the class, or switch the folds back on.
             unused = {edit.text: reason for edit in applied if (reason := _why_unused(edit, files, start, tree))}
             if not unused:
@@ -89,9 +92,7 @@ class PointMaker:
         draft = self.draft(files, [*located, *lines], choices)
         if len(choices) == len(AXES):
             self._require_same_as(top, draft)
-        draft = Draft(
-            draft.tree | {key: top[key] for key in ("data_dir", "out_dir", "workers")}, choices, draft.applied
-        )
+        draft = replace(draft, tree=draft.tree | {key: top[key] for key in ("data_dir", "out_dir", "workers")})
         keys = [*(axis for axis in AXES if axis in draft.tree), "quality", "seed", "peek", *EXTRAS]
         settings = self.resolve(draft, keys)
         for axis, key in (("dataset", "path"), ("regime", "file")):
@@ -134,7 +135,8 @@ class PointMaker:
             names = mentioned(text)
             if names - {"seed"} and (key in changes or names & (written.keys() - {*self.defaults, *AXES})):
                 changes.pop(key, None)
-                changes |= changes_between({}, {name: values[name] for name in values if _is_within(name, key)})
+                resolved = {name: value for name, value in values.items() if _is_within(name, key)}
+                changes |= changes_between(dict.fromkeys(resolved, text), resolved)
         return dict(sorted(changes.items()))
 
     def _require_same_as(self, top: Settings, draft: Draft) -> None:
@@ -142,12 +144,11 @@ class PointMaker:
             if value != top[key]:
                 raise InputError(f"{key} differs from cell to cell, and a sweep has one. Run one sweep for each.")
 
-    def _load_own_code(self, files: dict[str, str], layers: Settings) -> None:
+    def _load_own_code(self, tree: Settings) -> None:
         """Before anything is built from it: an object whose module is reloaded later cannot be pickled."""
-        for axis, name in files.items():
-            if (axis, name) not in self._loaded:
-                self._loaded.add((axis, name))
-                load_own_code(layers[axis], must_load=False)
+        for name in set(targets(tree)) - self._loaded:
+            self._loaded.add(name)
+            load_own_code({"_target_": name}, must_load=False)
 
 
 def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settings) -> str:

@@ -7,11 +7,13 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import yaml
 from hydra.experimental.callback import Callback
 
+from bench.errors import InputError
 from bench.sweep.engine import Engine
 from tests.sweep.planning import ONE_COHORT, grid_of, write
 
@@ -98,6 +100,18 @@ def test_verbose_shows_a_loggers_details(cwd, monkeypatch):
     monkeypatch.setattr(logging.root, "level", logging.root.level)
     launch("hydra.verbose=probe", "hydra.sweep.dir=all")
     assert "a detail" in (cwd / "all" / "cells-0000" / "bpbench.log").read_text()
+
+
+@pytest.mark.parametrize("choice", ["launcher=ray", "hydra/launcher=ray"])
+def test_ray_is_started_only_without_its_dashboard(choice, monkeypatch):
+    ray = pytest.importorskip("ray", reason="needs the ray extra")
+
+    def refuse(**_):
+        raise InputError(f"guarded: {isinstance(ray._private.node.Node.start_api_server, mock.Mock)}")
+
+    monkeypatch.setattr(ray, "init", refuse)
+    with mock.patch.dict(os.environ), pytest.raises(InputError, match="guarded: True"):
+        launch(choice)
 
 
 FATAL = """

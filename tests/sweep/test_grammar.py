@@ -188,6 +188,16 @@ def test_an_experiments_setting_outlives_the_choice_that_came_with_it():
     assert values(points(mine, "model=lightgbm"), "model.estimator.n_estimators") == {80}
 
 
+def test_a_global_model_file_may_set_quality_but_no_other_axis():
+    model = "# @package _global_\nmodel: {estimator: {_target_: sklearn.svm.SVR}}\n"
+    write("conf/model/mine.yaml", model + "quality: {max_rate_jump: 30, best_by_skewness: 9}")
+    found = points("model=mine", experiment("quality: {best_by_skewness: 50}"))
+    assert values(found, "quality.max_rate_jump", "quality.best_by_skewness") == {(30, 50)}
+    write("conf/model/mine.yaml", model + "regime: {folds: 3}")
+    with pytest.raises(InputError, match=r"mine\.yaml sets regime"):
+        points("model=mine")
+
+
 def test_hydra_composes_once_for_the_whole_default_grid(monkeypatch):
     calls, compose = [], composer.compose
     monkeypatch.setattr(composer, "compose", lambda *words, **more: calls.append(words) or compose(*words, **more))
