@@ -21,7 +21,9 @@ _LOCATIONS = [
     ("model_versions", "source"),
     ("model_versions", "storage_location"),
 ]
-_RUN_OR_MODEL = re.compile(r".*/((?:models/m-)?[0-9a-f]{32}/artifacts)(/.*)?")
+# An experiment that was made in `bpbench ui` has a folder of its own, named by its id.
+_RUN_OR_MODEL = re.compile(r".*/artifacts/((?:\d+/)?(?:models/m-)?[0-9a-f]{32}/artifacts)(/.*)?")
+_EXPERIMENT_FOLDER = re.compile(r".*/artifacts/(\d+)")
 _OWN_FILES = ("tables/predictions.parquet", "data/bpbench/card.json")
 
 
@@ -56,8 +58,8 @@ def follow_move(database: Path, root: Path) -> None:
     What is the user's own is left as it is, unless MLflow put its files in our folder and the move would lose them.
     """
     with closing(sqlite.connect(database)) as connection, connection:
-        for name in _moved_experiments(connection, root):
-            connection.execute("UPDATE experiments SET artifact_location = ? WHERE name = ?", (root.as_uri(), name))
+        for name, new in _moved_experiments(connection, root).items():
+            connection.execute("UPDATE experiments SET artifact_location = ? WHERE name = ?", (new.as_uri(), name))
         _repoint(connection, root, lambda old, here: _is_gone(old) or any((here / f).exists() for f in _OWN_FILES))
 
 
@@ -80,16 +82,20 @@ def _repoint(connection: sqlite3.Connection, root: Path, follows: Callable[[str,
                     connection.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = ?", (new, row))
 
 
-def _moved_experiments(connection: sqlite3.Connection, root: Path) -> list[str]:
+def _moved_experiments(connection: sqlite3.Connection, root: Path) -> dict[str, Path]:
+    """Their new folders, by name."""
     locations = dict(connection.execute("SELECT name, artifact_location FROM experiments"))
     elsewhere = {name: location or "" for name, location in locations.items() if location != root.as_uri()}
     tagged = "SELECT name FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ? AND value = ?"
     own = {*EXPERIMENTS.values(), *(name for (name,) in connection.execute(tagged, MADE_BY))}
     # A user may have made an experiment of our name, with a place of their own choosing.
-    moved = [name for name in own if re.fullmatch(f"file:.*/{root.name}", elsewhere.get(name, ""))]
+    moved = {name: root for name in own if re.fullmatch(f"file:.*/{root.name}", elsewhere.get(name, ""))}
     # In a store of format 1, `Default` shares our folder. New runs there would bring the old path back to life.
     if any(elsewhere[name] == elsewhere.get("Default") for name in moved) and _is_gone(elsewhere["Default"]):
-        moved.append("Default")
+        moved["Default"] = root
+    for name, old in elsewhere.items():
+        if (found := _EXPERIMENT_FOLDER.fullmatch(old)) and (root / found[1]).exists() and _is_gone(old):
+            moved[name] = root / found[1]
     return moved
 
 

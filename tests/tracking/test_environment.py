@@ -36,6 +36,17 @@ def test_a_named_experiment_gets_its_own_runs_and_they_are_found_without_the_nam
     assert moved.client.get_experiment_by_name("my study").artifact_location == moved.artifact_root.as_uri()
 
 
+def test_an_experiment_that_was_made_in_the_ui_moves_with_the_folder(out):
+    client = client_of(out)
+    experiment_id = client.create_experiment("mine", str(out / "artifacts" / "3"))  # where the server puts it
+    run_id = client.create_run(experiment_id).info.run_id
+    client.log_text(run_id, "my notes", "notes.txt")
+    moved = Store.open(out.rename(out.with_name("moved")))
+    folder = (moved.artifact_root / "3").as_uri()
+    assert moved.client.get_experiment(experiment_id).artifact_location == folder
+    assert moved.client.get_run(run_id).info.artifact_uri == f"{folder}/{run_id}/artifacts"
+
+
 def test_the_experiment_and_the_user_reach_a_worker_that_lacks_the_variables(out, monkeypatch):
     experiment_id = client_of(out).create_experiment("mine", (out / "mine").as_uri())
     with monkeypatch.context() as shell:

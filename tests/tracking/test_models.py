@@ -153,19 +153,20 @@ def installed_by(lines):
 
 @pytest.mark.slow
 def test_a_model_measures_and_predicts_with_its_requirements_alone(folder, served, good, tmp_path):
-    allowed = installed_by((folder / "requirements.txt").read_text().split())
-    packages = metadata.packages_distributions()
-    absent = [name for name, homes in packages.items() if not allowed & set(map(canonicalize_name, homes))]
+    installed = map(metadata.distribution, installed_by((folder / "requirements.txt").read_text().split()))
+    (site := tmp_path / "site").mkdir()
+    for name in {file.parts[0] for library in installed for file in library.files} - {"..", "__pycache__"}:
+        (site / name).symlink_to(Path(sysconfig.get_path("purelib"), name))
+    (tmp_path / "bench").mkdir()  # a folder of the user's, which is not bpbench
     script = f"""
 import sys
-sys.path.append({sysconfig.get_path("purelib")!r})
-sys.modules.update({{name: None for name in {absent!r} if name != "bench" and name not in sys.stdlib_module_names}})
+sys.path.append({str(site)!r})
 import mlflow.pyfunc
 model = mlflow.pyfunc.load_model({str(folder)!r})
 import bench
 print(bench.__file__, model.predict(bench.extract({PULSE.tolist()}, 125, features="ppg_demo", **{PERSON})).sbp[0])
 """
-    # Without `site`, Python does not see the checkout that bpbench is installed from.
+    # With -S, Python sees neither bpbench nor any other library of this environment.
     source, sbp = subprocess.check_output([sys.executable, "-S", "-c", script], cwd=tmp_path, text=True).split()
     assert source != bench.__file__
     assert float(sbp) == pytest.approx(served.predict(good).sbp[0])
