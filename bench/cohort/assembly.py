@@ -101,8 +101,9 @@ def _build(dataset: Dataset, quality: Quality) -> tuple[pd.DataFrame, CohortSumm
 
 def _waveform_hashes(dataset: Dataset) -> pd.DataFrame:
     """With `row` counted through the whole dataset. In the cache it starts again in each shard."""
-    hashes, starts = dataset.load(HASHES), np.cumsum([0, *dataset.lengths(SCREENING)])[:-1]
-    return hashes.assign(row=hashes.row + np.repeat(starts, dataset.lengths(HASHES)))
+    starts = np.cumsum([0, *(len(piece) for piece in dataset.pieces(SCREENING, ["sbp"]))])
+    pieces = zip(dataset.pieces(HASHES), starts, strict=False)
+    return pd.concat([piece.assign(row=piece.row + start) for piece, start in pieces], ignore_index=True)
 
 
 def _copied_rows(features: pd.DataFrame) -> Index:

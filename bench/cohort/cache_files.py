@@ -57,10 +57,6 @@ def read_frame(paths: Iterable[Path], columns: list[str] | None = None) -> pd.Da
     return pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
 
 
-def count_rows(path: Path) -> int:
-    return pq.read_metadata(path).num_rows
-
-
 def read_json(path: Path) -> dict[str, Any] | None:
     return json.loads(path.read_bytes()) if intact(path) else None
 

@@ -112,9 +112,9 @@ class Dataset:
         """One part for every segment read, rejected ones too."""
         return cache_files.read_frame(self._paths(part), columns)
 
-    def lengths(self, part: str) -> list[int]:
-        """How many rows a part has in each shard."""
-        return [cache_files.count_rows(path) for path in self._paths(part)]
+    def pieces(self, part: str, columns: list[str] | None = None) -> Iterable[pd.DataFrame]:
+        """The same, a shard at a time."""
+        return (cache_files.read_frame([path], columns) for path in self._paths(part))
 
     def _paths(self, part: str) -> list[Path]:
         return [self.path(part, shard) for shard in range(len(self.inventory.shards))]
