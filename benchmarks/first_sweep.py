@@ -18,5 +18,5 @@ def run(data_dir: Path | None) -> str:
         cells = pd.read_csv(f"{scratch}/results/leaderboard.csv").run_id.nunique()
     return (
         f"## The first sweep\n\nWith no data, compiling the kernels, simulating three datasets, running {cells} cells "
-        f"and building the report take {cost.seconds:.0f} s on the clock. The target is {TARGET_SECONDS} s on two cores."
+        f"and building the report take {cost.seconds:.0f} s. The target is {TARGET_SECONDS} s on two cores."
     )

@@ -37,8 +37,8 @@ def prepare_process() -> None:
 
     search_working_directory()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Imports and Hydra make millions of small objects; by default, collecting them takes a sixth of a short sweep.
-    gc.set_threshold(200_000)
+    # Imports make half a million lasting objects. Searching them for garbage would take a sixth of a short sweep.
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
 
 

@@ -11,15 +11,16 @@ from rich.table import Table
 
 from bench.records import Run
 from bench.settings import AXES, Settings
+from bench.sweep import tour
 
 if TYPE_CHECKING:
     from bench.sweep.plan import Plan
 
 
 def console() -> Console:
-    """Users' text is printed as it is, and a log file is not wrapped."""
+    """Users' text is printed as it is, and a log file is not wrapped. A fit's redirection of stdout is not followed."""
     width = None if sys.stdout.isatty() else 200
-    return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, width=width)
+    return Console(file=sys.stdout, markup=False, highlight=False, emoji=False, soft_wrap=True, width=width)
 
 
 def show_simulated(plan: "Plan") -> None:
@@ -34,6 +35,8 @@ def show_simulated(plan: "Plan") -> None:
 def show_plan(plan: "Plan", engine: object) -> None:
     out = console()
     out.print(f"Plan: {len(plan.cells)} cells on {engine}", style="bold")
+    if plan.is_tour:
+        out.print(f"  {tour.NOTE}")
     for dataset, _ in plan.parts():
         cells = [cell.point.settings for cell in plan.cells if cell.dataset.folder == dataset.folder]
         caps = ", ".join(
@@ -59,11 +62,9 @@ def show_skipped(skipped: list[tuple[Settings, str]], others: list[Settings]) ->
         )
 
 
-def show_results(runs: list[Run], out_dir: Path) -> None:
+def show_results(runs: list[Run]) -> None:
     from bench.report.closing import closing_tables
 
-    if not runs:
-        return
     out = console()
     out.print()
     for table in closing_tables(runs):
@@ -78,10 +79,9 @@ def show_results(runs: list[Run], out_dir: Path) -> None:
         out.print(shown, soft_wrap=False)
         if table.note:
             out.print(table.note, style="bold red", end="\n\n")
-    _show_places(out_dir)
 
 
-def _show_places(out_dir: Path) -> None:
+def show_places(out_dir: Path) -> None:
     shown = out_dir.relative_to(Path.cwd()) if out_dir.is_relative_to(Path.cwd()) else out_dir
     console().print(
         f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}\n"

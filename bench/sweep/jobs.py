@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from bench.cohort.dataset import Dataset
 from bench.cohort.extraction import extract_shard
+from bench.records import Record
+from bench.report.labels import both
 from bench.settings.objects import targets
 
 if TYPE_CHECKING:
@@ -59,12 +61,22 @@ class CellJob:
             cost *= _TUNING
         return cost
 
-    def run(self, store: "Store | None") -> None:
+    def run(self, store: "Store | None") -> str:
+        """Returns the result in one line."""
         from bench.cell.running import run_cell
         from bench.tracking.once import log_once
 
         assert store is not None
-        log_once(store, self.cell, lambda: run_cell(self.cell))
+        return _summary(log_once(store, self.cell, lambda: run_cell(self.cell)).record)
 
 
 Job = ShardJob | CellJob
+
+
+def _summary(record: Record) -> str:
+    marks = ["SIMULATED"] if record.cohort.simulated else []
+    if record.protocol != "honest":
+        marks.append(record.protocol.upper())
+    if record.all_warnings:
+        marks.append("with warnings")
+    return ", ".join([f"MAE {both(record)}", f"control {both(record, 'control_mae')}", *marks])

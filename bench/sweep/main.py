@@ -8,6 +8,7 @@ from pathlib import Path
 from bench.cohort.dataset import SCREENING
 from bench.errors import InputError
 from bench.features.catalogue import catalogue
+from bench.records import Run
 from bench.sweep import display
 from bench.sweep.composer import Composer
 from bench.sweep.engine import Engine
@@ -56,11 +57,11 @@ def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
         waiting = sorted((job for job in jobs if job.cell.id not in done), key=lambda job: job.cost)
         display.console().print(f"{len(done)} of {len(cells)} cells are finished already; running {len(waiting)}.")
         if not waiting:
-            display.show_results(publishing.conclude(store, stored, cells), out_dir)
+            _show_results(publishing.conclude(store, stored, cells), out_dir)
             return 0
     failures = engine.run(waiting, "cells", store)
     with publishing.snapshot(store) as stored:
-        display.show_results(publishing.conclude(store, stored, cells), out_dir)
+        _show_results(publishing.conclude(store, stored, cells), out_dir)
     return len(failures)
 
 
@@ -77,6 +78,12 @@ def _cell_jobs(plan: Plan, engine: Engine) -> list[CellJob]:
     display.show_skipped(plan.skipped[known_skips:], [cell.settings for cell in cells])
     _require_cells(cells)
     return jobs
+
+
+def _show_results(runs: list[Run], out_dir: Path) -> None:
+    if runs:
+        display.show_results(runs)
+        display.show_places(out_dir)
 
 
 def _require_cells(cells: list) -> None:

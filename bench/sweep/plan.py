@@ -20,6 +20,7 @@ from bench.scoring.splits import External
 from bench.settings import Settings
 from bench.settings.objects import build
 from bench.settings.own_code import load_own_code
+from bench.sweep import tour
 from bench.sweep.grid import Grid, Point
 from bench.sweep.jobs import CellJob, ShardJob
 
@@ -41,13 +42,17 @@ class Plan:
     cells: list[Planned] = field(default_factory=list)
     skipped: list[tuple[Settings, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the folds, once they are drawn
+    is_tour: bool = False
     _datasets: dict[str, Dataset] = field(default_factory=dict)
     _cohorts: dict[str, Cohort] = field(default_factory=dict)
     _objects: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grid: Grid) -> "Plan":
-        plan, points = cls(grid.out_dir), grid.points()
+        points = grid.points()
+        plan = cls(grid.out_dir, is_tour=tour.is_tour(grid, points))
+        if plan.is_tour:
+            points = tour.shortened(points)
         for point in {digest(point.settings): point for point in points}.values():
             settings = point.settings
             dataset, group = plan.open(settings["dataset"]), plan._built(settings["features"])

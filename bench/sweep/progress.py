@@ -1,4 +1,4 @@
-"""Showing how far the jobs have come: a bar on a terminal, a line per job in a log."""
+"""Showing how far the jobs have come: a bar on a terminal, and a line for each result as it comes."""
 
 import threading
 from collections.abc import Iterator
@@ -22,13 +22,16 @@ def watching(shared: SweepFolder, titles: dict[str, str], what: str) -> Iterator
         for name in [name for name in waiting if name in ended]:
             title, failure = waiting.pop(name), shared.file(name, "outcome").read_text(encoding="utf-8")
             bar.advance(task)
+            count = f"{what} {len(titles) - len(waiting)}/{len(titles)}"
             if failure:
                 trace = shared.file(name, "traceback")
                 terminal.print(f"FAILED {title}: {failure}", style="red")
                 if trace.exists():
                     terminal.print(f"  details: {trace}", style="red")
+            elif (summary := shared.file(name, "summary")).exists():
+                terminal.print(f"{count}  {title}: {summary.read_text(encoding='utf-8')}")
             elif not terminal.is_terminal:
-                terminal.print(f"{what} {len(titles) - len(waiting)}/{len(titles)}  {title}")
+                terminal.print(f"{count}  {title}")
 
     def poll() -> None:
         while not over.wait(0.3):

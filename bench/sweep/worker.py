@@ -38,7 +38,7 @@ class SweepFolder:
     pid: int
 
     def file(self, job: str, kind: str) -> Path:
-        """`job` and `config` (pickles), `started`, `outcome` (empty, or what went wrong) or `traceback`."""
+        """`job` and `config` (pickles), `started`, `summary`, `outcome` (empty, or what went wrong) or `traceback`."""
         return self.jobs / f"{job}.{kind}"
 
     @property
@@ -69,7 +69,8 @@ class SweepFolder:
             self.file(config.job, "started").touch()
             job, store = pickle.loads(self.file(config.job, "job").read_bytes())
             with threadpool_limits(1):
-                job.run(store)
+                if summary := job.run(store):
+                    self.file(config.job, "summary").write_text(summary, encoding="utf-8")
         except Exception as error:
             write_text(self.file(config.job, "traceback"), traceback.format_exc())
             write_text(self.file(config.job, "outcome"), describe_error(error))

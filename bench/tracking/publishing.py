@@ -39,7 +39,7 @@ def publish(store: Store, out_dir: Path) -> "Report":
 
 def conclude(store: Store, stored: list[StoredRun], cells: list[Cell]) -> list[Run]:
     """Put these cells' runs on the leaderboard, and bring the report up to date. Returns those that finished."""
-    done = run_state.settle(store, stored, cells)
+    done = run_state.settle(store, cells, stored)
     runs = store.runs(stored)
     if not freshness.is_fresh(runs, store.out_dir):
         _build(store, stored, runs, store.out_dir)

@@ -25,12 +25,13 @@ def finished(store: Store, runs: list[StoredRun], cells: Iterable[Cell]) -> dict
     return found
 
 
-def settle(store: Store, runs: list[StoredRun], cells: list[Cell]) -> dict[str, StoredRun]:
-    """Make these cells' finished runs the current ones of their slots, in the store and in `runs`.
+def settle(store: Store, cells: list[Cell], runs: list[StoredRun] | None = None) -> dict[str, StoredRun]:
+    """Make these cells' finished runs the current ones of their slots, in the store and in `runs`, a search of it.
 
     Returns them by cell id. A failed run is kept only while it is the latest word on its slot. A finished one is
     never deleted.
     """
+    runs = store.search() if runs is None else runs
     done, slots = finished(store, runs, cells), defaultdict(list)
     with store.guarded():
         for run in runs:

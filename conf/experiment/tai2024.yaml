@@ -45,4 +45,4 @@ grids:
     features: [ppg_ecg]
     regime: [holdout]
     selection: [tai2024]
-    set: [*sbp, *dbp, *jump, *windows, *folds, *trials, *trees, *draws, *steps]
+    set: [*sbp, *dbp, *jump, *windows, *trials, *trees, *draws, *steps]

@@ -7,8 +7,10 @@ import sys
 import pytest
 
 from bench.report import freshness
+from bench.sweep.plan import Plan
 from bench.tracking.store import Store
 from tests.sweep.harness import SMALL, leaderboard, sweep
+from tests.sweep.planning import experiment, grid_of
 
 CELL = [*SMALL, "model=ridge", "regime=inter"]
 FITTING_AND_DRAWING = {"sklearn", "scipy.stats", "scipy.signal", "numba", "matplotlib"}
@@ -67,3 +69,21 @@ def test_linear_models_run_before_the_others_and_small_cohorts_before_large(out,
     lines = [line for line in capsys.readouterr().out.splitlines() if line.startswith("cells ")]
     order = [("ridge" in line, "subjects=15" in line) for line in lines]
     assert order == [(True, True), (True, False), (False, True), (False, False)]
+    ridge = leaderboard(out).query("model == 'ridge' and n_subjects == 15").set_index("target").mae
+    assert f"MAE {ridge.sbp:.2f} / {ridge.dbp:.2f}, control" in lines[0]
+    assert "SIMULATED" in lines[0]
+
+
+def planned(*arguments):
+    with grid_of("dataset.subjects=10", *arguments) as grid:
+        return [cell.point.choices for cell in Plan.of(grid).cells]
+
+
+def test_with_no_data_a_short_tour_shows_every_value_that_the_whole_product_does(out):
+    tour, whole = planned(), planned("regime=intra,inter")
+    assert len(whole) == (5 + 2 + 3) * 6 * 2  # the feature groups that each dataset allows, models, regimes
+    assert len(tour) < 0.6 * len(whole)
+    for axis in ("features", "model", "regime"):
+        shown, possible = ({(cell["dataset"], cell[axis]) for cell in cells} for cells in (tour, whole))
+        assert shown == possible
+    assert len(planned(experiment("seed: 0"))) == len(whole)
