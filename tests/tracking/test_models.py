@@ -152,7 +152,8 @@ def installed_by(lines):
 
 
 @pytest.mark.slow
-def test_a_model_measures_and_predicts_with_its_requirements_alone(folder, served, good, tmp_path):
+def test_a_model_predicts_with_its_requirements_alone(folder, served, good, tmp_path):
+    good.to_parquet(tmp_path / "good.parquet")  # to measure it there would compile every kernel anew
     installed = map(metadata.distribution, installed_by((folder / "requirements.txt").read_text().split()))
     (site := tmp_path / "site").mkdir()
     for name in {file.parts[0] for library in installed for file in library.files} - {"..", "__pycache__"}:
@@ -163,8 +164,10 @@ import sys
 sys.path.append({str(site)!r})
 import mlflow.pyfunc
 model = mlflow.pyfunc.load_model({str(folder)!r})
-import bench
-print(bench.__file__, model.predict(bench.extract({PULSE.tolist()}, 125, features="ppg_demo", **{PERSON})).sbp[0])
+import bench, pandas
+from bench.features.groups import load_group
+rows = pandas.read_parquet("good.parquet")[list(load_group("ppg_demo").names)]
+print(bench.__file__, model.predict(rows).sbp[0])
 """
     # With -S, Python sees neither bpbench nor any other library of this environment.
     source, sbp = subprocess.check_output([sys.executable, "-S", "-c", script], cwd=tmp_path, text=True).split()
