@@ -108,9 +108,8 @@ def _stored_run(start: str, out_dir: Path) -> tuple[Path, str, "Record"]:
         store = Store.open(out_dir)
     except InputError as error:
         raise InputError(f"{start!r} is not a file, so it was taken for a run. {error}") from error
-    finished = [stored for stored in store.search() if stored.finished]
-    matches = [stored for stored in finished if stored.run_id.startswith(start)]
-    if len(matches) != 1:
+    if len(matches := store.find(start)) != 1:
+        finished = store.find("")
         listing = "".join(f"\n  {stored.run_id}  {stored.info.run_name}" for stored in (matches or finished)[:20])
         remedy = f"Choose from:{listing}" if finished else "Run `bpbench sweep` first."
         raise InputError(f"{start!r} is not a file, and does not name one finished run in {store.address}. {remedy}")

@@ -57,7 +57,7 @@ def _settle_slot(store: Store, runs: list[StoredRun], cell: Cell, chosen: Stored
 
 def _bin_if_abandoned(store: Store, run: StoredRun) -> None:
     """A worker holds its cell's lock while it logs, so a free lock means that it died."""
-    from_elsewhere = store.remote and run.data.tags["results_folder"] != store.folder_id
+    from_elsewhere = store.database is None and run.data.tags["results_folder"] != store.folder_id
     if from_elsewhere and time.time() - run.info.start_time / 1000 < ABANDONED_AFTER_S:
         return
     with suppress(Timeout), store.lock(run.cell, timeout=0):
