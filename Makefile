@@ -45,4 +45,5 @@ $(READY): pyproject.toml constraints.txt
 	@echo "Installing into .venv"
 	@{ $(BIN)/pip install --quiet uv && $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python $(PACKAGE); } \
 		|| $(BIN)/pip install --quiet $(PACKAGE)
+	@$(BIN)/python -m compileall -q bench
 	@touch $@

@@ -40,6 +40,7 @@ NAMES = {
     "bench.cohort.dataset": {"LANDMARKS": "HASHES"},
     "bench.data.descriptions": {"DEMOGRAPHICS": "bench.data.segments:DEMOGRAPHICS"},
     "bench.data.simulator.people": {"Person": "SimulatedPerson"},
+    "bench.data.simulator.sources": {"PULSEDB_WRITERS": "bench.data.simulator.pulsedb:WRITERS"},
     "bench.features.papers.chowdhury2020": {
         name: f"bench.features.core.demographics:{name}" for name in ("BodyBeats", "body_beats")
     },

@@ -1,10 +1,13 @@
 """`make benchmark`: run each part and print its Markdown."""
 
 import argparse
+import compileall
 import os
 import platform
 from importlib import import_module
 from pathlib import Path
+
+from bench.paths import PACKAGE_DIR
 
 PARTS = ("accuracy", "speed", "complexity", "audit", "overhead", "first_sweep", "store_size", "scale")
 
@@ -25,6 +28,7 @@ def main() -> None:
         os.environ[variable] = "1"
     for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME", "MLFLOW_EXPERIMENT_ID"):
         os.environ.pop(variable, None)
+    compileall.compile_dir(PACKAGE_DIR, quiet=1)  # as its peers are, even where Python writes no bytecode itself
 
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     for part in args.parts or PARTS:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from markupsafe import Markup, escape
 
 from bench.report.labels import one_line
@@ -109,13 +110,14 @@ class ChartSheet:
 def light_axes(axes: "Axes", x_label: str, y_label: str) -> None:
     """A grid with numbers and labels, once the limits are set. Matplotlib's own ticks double the time of a plot."""
     from matplotlib.ticker import MaxNLocator
-    from matplotlib.transforms import offset_copy
+    from matplotlib.transforms import ScaledTranslation
 
     def write(x: float, y: float, text: str, right: float, up: float, **style: Any) -> None:
-        axes.text(x, y, text, transform=offset_copy(axes.transData, axes.figure, right, up, "points"), **style)
+        shift = ScaledTranslation(right / POINTS_PER_INCH, up / POINTS_PER_INCH, axes.figure.dpi_scale_trans)
+        axes.text(x, y, text, transform=axes.transData + shift, **style)
 
     def ticks(low: float, high: float) -> dict[float, str]:
-        values = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high).round(10) + 0.0  # no negative zero
+        values = np.round(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high), 10) + 0.0  # no negative zero
         return {value: f"{value:.10g}".replace("-", "−") for value in values if low <= value <= high}
 
     axes.set_axis_off()

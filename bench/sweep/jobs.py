@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from bench.cohort.dataset import Dataset
 from bench.cohort.extraction import extract_shard
+from bench.data.caps import chunks
 from bench.records import Record
 from bench.report.labels import both
 from bench.settings.objects import targets
@@ -17,27 +18,33 @@ if TYPE_CHECKING:
 # Rough multiples of the time that a linear model takes on the same rows. They only order the cells.
 _LINEAR_MODELS = ("sklearn.dummy.", "sklearn.linear_model.", "bench.learning.linear.")
 _OTHER_MODEL, _SELECTION, _TUNING = 30, 5, 30
+_MIN_JOBS, _MAX_SHARDS_PER_JOB = 8, 8
 
 
 @dataclass(frozen=True)
 class ShardJob:
     dataset: Dataset
-    shard: int
+    shards: tuple[int, ...]
     parts: tuple[str, ...]
     overrides: tuple[str, ...] = ()
 
     @classmethod
     def all_missing(cls, dataset: Dataset, parts: Iterable[str]) -> list["ShardJob"]:
-        parts = list(parts)
-        jobs = [cls(dataset, shard, dataset.missing(parts, shard)) for shard in range(len(dataset.inventory.shards))]
-        return [job for job in jobs if job.parts]
+        """Starting a job costs an eighth of measuring a shard, so where shards are many each job takes several."""
+        parts = tuple(parts)
+        missing = [shard for shard in range(len(dataset.inventory.shards)) if dataset.missing(parts, shard)]
+        size = min(max(1, len(missing) // _MIN_JOBS), _MAX_SHARDS_PER_JOB)
+        return [cls(dataset, tuple(shards), parts) for shards in chunks(missing, size)]
 
     @property
     def title(self) -> str:
-        return f"{self.dataset.source.name} shard {self.shard + 1} of {len(self.dataset.inventory.shards)}"
+        first, last = self.shards[0] + 1, self.shards[-1] + 1
+        which = f"shard {first}" if first == last else f"shards {first} to {last}"
+        return f"{self.dataset.source.name} {which} of {len(self.dataset.inventory.shards)}"
 
     def run(self, store: "Store | None") -> None:
-        extract_shard(self.dataset, self.shard, self.parts)
+        for shard in self.shards:
+            extract_shard(self.dataset, shard, self.parts)
 
 
 @dataclass(frozen=True)

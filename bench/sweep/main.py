@@ -39,7 +39,7 @@ def sweep(arguments: list[str], config_dir: Path | None = None, dry_run: bool = 
 
 def extract(jobs: list[ShardJob], engine: Engine) -> None:
     if failures := engine.run(jobs, "features"):
-        raise InputError(f"{failures[0]}\n{len(failures)} of {len(jobs)} shards failed. The others are kept.")
+        raise InputError(f"{failures[0]}\n{len(failures)} of {len(jobs)} jobs failed. Finished shards are kept.")
 
 
 def _run(plan: Plan, engine: Engine, out_dir: Path) -> int:
@@ -105,13 +105,13 @@ def _show_needs(plan: Plan, out_dir: Path) -> None:
     widths = {SCREENING: 40} | {feature.family: 0 for feature in catalogue().values()}
     for feature in catalogue().values():
         widths[feature.family] += 1
-    rows = [(job.dataset.inventory.shards[job.shard].rows, job.parts) for job in jobs]
+    rows = [(job.dataset.inventory.shards[shard].rows, job.parts) for job in jobs for shard in job.shards]
     cache = sum(count * 10 * widths.get(part, 40) for count, parts in rows for part in parts)
     runs = sum(150_000 + 250 * cell.dataset.rows for cell in plan.cells)
     free = shutil.disk_usage(next(folder for folder in (out_dir, *out_dir.parents) if folder.exists())).free
     display.console().print(
         f"Rows: {sum(dataset.rows for dataset, _ in plan.parts()):,} segments, of which "
-        f"{sum(count for count, _ in rows):,} are still to be measured ({len(jobs)} shards).\n"
+        f"{sum(count for count, _ in rows):,} are still to be measured ({len(rows)} shards).\n"
         f"Disk space: about {cache / 1e6:,.0f} MB more for features and up to {runs / 1e6:,.0f} MB for runs; "
         f"{free / 1e6:,.0f} MB is free. Nothing was run."
     )

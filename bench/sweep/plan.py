@@ -83,7 +83,9 @@ class Plan:
         return [(dataset, list(parts)) for dataset, parts in needed.values()]
 
     def shard_jobs(self) -> list[ShardJob]:
-        return [job for dataset, parts in self.parts() for job in ShardJob.all_missing(dataset, parts)]
+        """Datasets without an ECG go first, so that after an install two workers compile different kernels."""
+        jobs = [job for dataset, parts in self.parts() for job in ShardJob.all_missing(dataset, parts)]
+        return sorted(jobs, key=lambda job: "ecg" in job.dataset.inventory.provides)
 
     def cell_jobs(self) -> list[CellJob]:
         """The cells, once every shard is cached. Those whose cohort cannot be split join `skipped`."""
