@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import psutil
 
+ROUNDS = 5  # for a median: one timing of a short command can be off by a tenth
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -27,21 +29,16 @@ def measure(*arguments: object) -> Cost:
 def measure_python(*arguments: object) -> Cost:
     main = worker = 0
     with tempfile.TemporaryFile("w+") as log:
-        started, cpu_before = time.perf_counter(), _children_cpu_seconds()
+        started = time.perf_counter()
         process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=log, stderr=subprocess.STDOUT)
-        while process.poll() is None:
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             with suppress(psutil.Error):
                 main = max(main, process.memory_info().rss)
                 worker = max([worker, *(child.memory_info().rss for child in process.children(recursive=True))])
             time.sleep(0.2)
-        seconds = time.perf_counter() - started
-        if process.returncode:
+        seconds, (_, status, used) = time.perf_counter() - started, ended
+        process.poll()  # or Python warns that it is still running
+        if status:
             log.seek(0)
             raise RuntimeError(log.read())
-    return Cost(seconds, _children_cpu_seconds() - cpu_before, main / 1e6, worker / 1e6)
-
-
-def _children_cpu_seconds() -> float:
-    """Of the processes that have ended and were waited for, and of theirs."""
-    used = os.times()
-    return used.children_user + used.children_system
+    return Cost(seconds, used.ru_utime + used.ru_stime, main / 1e6, worker / 1e6)

@@ -32,10 +32,11 @@ def measure(data_dir: Path | None) -> tuple[str, float, float]:
 
         _command_seconds(folder, scratch / "warm", "dataset.max_subjects=2")  # compiles the kernels
         _extract_seconds(read[0].ppg, fs)
-        # A machine's pace drifts, so the floor is taken on both sides of the command.
-        before = _extract_seconds(windows, fs)
-        command = _command_seconds(folder, scratch / "results")
-        floor = (before + _extract_seconds(windows, fs)) / 2
+        rounds = [
+            (_command_seconds(folder, scratch / f"results {number}"), _extract_seconds(windows, fs))
+            for number in range(commands.ROUNDS)
+        ]
+        command, floor = np.median(rounds, axis=0)
     return f"`bpbench features`, with one worker and no cache, on {len(windows):,} {origin} windows", command, floor
 
 

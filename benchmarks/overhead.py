@@ -1,20 +1,15 @@
 """What whole commands cost, each against the least that its work could cost."""
 
 import io
+import pickle
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-import psutil
-from joblib import Parallel, delayed
-from joblib.externals.loky import get_reusable_executor
-
-from bench.cell.evaluation import fit_folds
 from bench.cell.identity import Cell
-from bench.cell.running import method_of
-from bench.settings.objects import build
 from bench.sweep.composer import Composer
 from bench.sweep.engine import Engine
 from bench.sweep.grid import Grid
@@ -22,10 +17,9 @@ from bench.sweep.main import extract
 from bench.sweep.overrides import Request
 from bench.sweep.plan import Plan
 from benchmarks import features_command
-from benchmarks.commands import measure, measure_python
+from benchmarks.commands import ROUNDS, measure, measure_python
 
 IMPORTS = "import mlflow, hydra, pandas, sklearn"
-ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -45,9 +39,10 @@ def run(data_dir: Path | None) -> str:
     work, seconds, floor_seconds = features_command.measure(data_dir)
     features = Row(work, "`bench.extract` on as many windows", seconds, floor_seconds, 2.5)
     return (
-        "## Whole commands\n\nCPU seconds, user and system, with every worker. The sweeps have their features cached, "
-        f"and the short ones are medians of {ROUNDS} rounds. The bare loop makes the same folds, fits and predictions "
-        "in a joblib pool. The sweep also starts Python, creates the store, scores, plots, logs and builds the report."
+        "## Whole commands\n\nCPU seconds, user and system, with every worker. The sweeps have their features cached. "
+        f"Three rows are medians of {ROUNDS} rounds. The bare loop makes the same folds, fits and predictions "
+        "in a joblib pool, at the same time as the sweep, which also creates the store, scores, plots, logs and builds "
+        "the report."
         "\n\n| Work | Floor | Work, s | Floor, s | Ratio | Target |\n|---|---|---:|---:|---:|---:|\n"
     ) + "\n".join(map(str, [features, *_one_cell(data_dir), _default_sweep(data_dir)]))
 
@@ -74,7 +69,10 @@ def _default_sweep(data_dir: Path | None) -> Row:
     with tempfile.TemporaryDirectory() as out_dir:
         arguments = [f"out_dir={out_dir}", f"data_dir={data_dir or out_dir}"]
         cells = _cached_cells(arguments)
-        bare, whole = _bare_loop(cells), measure("sweep", *arguments).cpu_seconds
+        (file := Path(out_dir, "cells.pickle")).write_bytes(pickle.dumps(cells))
+        with ThreadPoolExecutor() as pool:  # side by side, because a machine's pace drifts by more than the overhead
+            loop = pool.submit(measure_python, "-m", "benchmarks.bare_loop", file)
+            whole, bare = measure("sweep", *arguments).cpu_seconds, loop.result().cpu_seconds
     data = "simulated" if cells[0].task.cohort.summary.simulated else "real"
     return Row(
         f"The default sweep: {len(cells)} cells on {data} data", "the same fits in a bare loop", whole, bare, 1.1
@@ -87,17 +85,4 @@ def _cached_cells(arguments: list[str]) -> list[Cell]:
         plan = Plan.of(grid)
         with redirect_stdout(io.StringIO()):
             extract(plan.shard_jobs(), engine)
-        return [job.cell for job in plan.cell_jobs()]
-
-
-def _bare_loop(cells: list[Cell]) -> float:
-    """Its CPU seconds. The workers' are counted once they have ended."""
-    before = sum(psutil.Process().cpu_times()[:4])
-    Parallel(n_jobs=-1, batch_size=1)(delayed(_fit)(cell) for cell in cells)
-    get_reusable_executor(reuse=True).shutdown()
-    return sum(psutil.Process().cpu_times()[:4]) - before
-
-
-def _fit(cell: Cell) -> None:
-    task = cell.task
-    fit_folds(task.table, task.features(build(cell.settings["features"])), task.folds, method_of(cell.settings))
+        return [job.cell for job in sorted(plan.cell_jobs(), key=lambda job: job.cost)]

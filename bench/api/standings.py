@@ -11,7 +11,7 @@ from bench.errors import InputError
 from bench.scoring.comparison import paired
 
 _READING = ["segment", "subject", "sbp_true", "dbp_true"]
-SAME_TRAINING_SIZE = 0.95
+MIN_TRAINING_RATIO = 0.95
 
 
 def compare(a: Result, b: Result) -> pd.DataFrame:
@@ -51,7 +51,7 @@ def compare(a: Result, b: Result) -> pd.DataFrame:
             stacklevel=2,
         )
     sizes = sorted(result.record.evidence["training_rows"] for result in (a, b))
-    if sizes[0] < SAME_TRAINING_SIZE * sizes[1]:
+    if sizes[0] < MIN_TRAINING_RATIO * sizes[1]:
         warnings.warn(
             f"One result was trained on {1 - sizes[0] / sizes[1]:.0%} fewer rows, which counts in the difference.",
             stacklevel=2,

@@ -17,7 +17,7 @@ from bench.report.labels import (
 )
 from bench.scoring.skill import BETTER, NOISE, SAME, UNTESTED, WORSE
 
-SAME_TRAINING_SIZE = 0.02
+NEGLIGIBLE_SHORTFALL = 0.02
 AGAINST_CONTROL = {
     BETTER: "which beats the control",
     NOISE: "which cannot be told from the control",
@@ -66,7 +66,7 @@ def leakage_effect(effect: Comparison) -> str:
         CORRECTED: f"The gap of {size} is within noise after correction for the {effect.family} methods tested.",
         BETTER: f"The honest error is the lower one, by a gap of {size}. That is unusual: check the audit.",
     }[effect.wording]
-    if effect.b and (fewer := 1 - leakage.training_ratio(effect.a.record, effect.b.record)) > SAME_TRAINING_SIZE:
+    if effect.b and (fewer := 1 - leakage.training_ratio(effect.a.record, effect.b.record)) > NEGLIGIBLE_SHORTFALL:
         sentence += f" The honest folds train on {fewer:.0%} fewer rows, which the interval allows for."
     return sentence
 
