@@ -31,6 +31,7 @@ NAMES = {
         "NORMAL_MAE_PER_RMSE": "bench.audit.figures:NORMAL_MAE_PER_RMSE",
     },
     "bench.audit.disguise": {"disguised_columns": "proxy_columns"},
+    "bench.audit.overlap": {"CALIBRATION": "bench.audit.calibration_order:CALIBRATION"},
     "bench.audit.published": {"Published": "PublishedResult"},
     "bench.cell.settings": {
         "AXES": "bench.settings:AXES",
@@ -50,7 +51,7 @@ NAMES = {
     "bench.report.labels": {name: f"bench.scoring.regime:{name}" for name in ("LADDER", "Rung", "rung_order")},
     "bench.report.rankings": {"Board": "RankingTable"},
     "bench.report.table": {"Cell": "TableCell", "Table": "ReportTable"},
-    "bench.signals.kernels": {"likeness": "best_correlation"},
+    "bench.signals.kernels": {"likeness": "best_correlation", "Function": "bench.signals.compiling:Function"},
     "bench.signals.landmarks": {"landmarks": "waveform_hashes"},
     "bench.signals.quality": {
         "PULSE_LIKENESS": "MIN_PULSE_CORRELATION",
@@ -65,9 +66,10 @@ NAMES = {
     "bench.sweep.worker": {"Board": "SweepFolder"},
     "bench.tables.grid": {"Grid": "Sheet"},
     "bench.tracking.sqlite": {"uri": "bench.tracking.addresses:sqlite_uri"},
+    "bench.tracking.store": {"Tracked": "StoredRun"},
     "bench.tracking.ui": {
         name: f"bench.tracking.views:{name}"
-        for name in ("COLUMNS", "CURRENT", "HONEST", "VIEW_KEY", "View", "save_view")
+        for name in ("COLUMNS", "CURRENT", "HONEST", "NAME_COLUMN", "VIEW_KEY", "View", "save_view")
     },
 }
 """Under the module that had them: the new name there, or `module:name`."""

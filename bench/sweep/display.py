@@ -2,6 +2,7 @@
 
 import sys
 from collections import defaultdict
+from collections.abc import Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,7 +35,7 @@ def show_simulated(plan: "Plan") -> None:
 
 def show_plan(plan: "Plan", engine: object) -> None:
     out = console()
-    out.print(f"Plan: {len(plan.cells)} cells on {engine}", style="bold")
+    out.print(f"Plan: {_count(plan.cells)} on {engine}", style="bold")
     if plan.is_tour:
         out.print(f"  {tour.NOTE}")
     for dataset, _ in plan.parts():
@@ -42,7 +43,7 @@ def show_plan(plan: "Plan", engine: object) -> None:
         caps = ", ".join(
             f"{cap} {getattr(dataset.source, cap, None) or 'null'}" for cap in ("max_subjects", "max_segments")
         )
-        out.print(f"  {dataset.source.name}: {dataset.rows:,} segments (caps: {caps}), {len(cells)} cells")
+        out.print(f"  {dataset.source.name}: {dataset.rows:,} segments (caps: {caps}), {_count(cells)}")
         if cells:
             out.print(f"    {_axes(cells, AXES[1:])}")
         for reason, count in dataset.inventory.skipped.items():
@@ -87,6 +88,10 @@ def show_places(out_dir: Path) -> None:
         f"Report       {shown / 'report.html'}\nLeaderboard  {shown / 'leaderboard.csv'}\n"
         f"MLflow       bpbench ui out_dir={shown}  (in a checkout: make ui)"
     )
+
+
+def _count(cells: Sized) -> str:
+    return "1 cell" if len(cells) == 1 else f"{len(cells)} cells"
 
 
 def _names(cells: list[Settings], axis: str) -> list[str]:

@@ -5,6 +5,7 @@ import pickle
 import warnings
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -38,6 +39,9 @@ class Engine:
         self._config: DictConfig | None = None
         self._shared: SweepFolder | None = None
         self._has_workers = False
+        self._jobs: dict[str, Job] = {}  # by name; this and the next two are those of the latest `run`
+        self._store: Store | None = None
+        self._launched = 0
 
     @property
     def spans_hosts(self) -> bool:
@@ -67,8 +71,9 @@ class Engine:
     def run(self, jobs: "Sequence[Job]", what: str, store: "Store | None" = None) -> list[str]:
         """Start the jobs in this order, showing progress and each failure. Returns what went wrong, a text per job."""
         # With nothing to run there is nothing to set up, unless the user expects a folder or a callback.
-        if jobs or self._grid.composer.hydra["callbacks"] or any(map(self._outputs.is_named, ("run", "sweep"))):
-            self._config = self._config or self._begin()
+        names_folder = self._outputs.is_named("run") or self._outputs.is_named("sweep")
+        if self._config is None and (jobs or names_folder or self._grid.composer.hydra["callbacks"]):
+            self._begin()
         if not jobs:
             return []
         from bench.sweep.progress import watching
@@ -88,19 +93,21 @@ class Engine:
             raise InputError(f"Some workers could not write to {shared.jobs}. Free some space, then run again.")
         return [failure for file in outcomes if (failure := file.read_text(encoding="utf-8"))]
 
-    def _begin(self) -> DictConfig:
+    def _begin(self) -> None:
         os.environ.update(ONE_THREAD)
-        config = self._outputs.sweep_config()
+        config = self._config = self._outputs.sweep_config()
         hydra_internals.configure_log(config.hydra.hydra_logging, config.hydra.verbose)
-        try:
-            self._callbacks = Callbacks(config)
-        except HydraException as error:
-            raise InputError(f"Cannot build hydra.callbacks: {describe_error(error)}. Check its _target_.") from error
         if self._grid.composer.is_single_run:
             self._callbacks.on_run_start(config, config_name="config")
         else:
             self._callbacks.on_multirun_start(config, config_name="config")
-        return config
+
+    @cached_property
+    def _callbacks(self) -> Callbacks:
+        try:
+            return Callbacks(self._config)
+        except HydraException as error:
+            raise InputError(f"Cannot build hydra.callbacks: {describe_error(error)}. Check its _target_.") from error
 
     def _run_all(self, shared: SweepFolder) -> None:
         names = list(self._jobs)

@@ -86,7 +86,8 @@ class Grid:
         given = {key.removeprefix("axes.") for key in (*self.typed.axes, *self.typed.left_out, *self.typed.settings)}
         given |= {key for key in (*EXTRAS, "peek") if self.top[key]}
         given |= {"experiment" for product in self.products if product.axes or product.settings.settings}
-        for key in sorted(given.intersection([*AXES, *EXTRAS, "peek", "experiment"]) - set(axes)):
+        if unused := given.intersection([*AXES, *EXTRAS, "peek", "experiment"]) - set(axes):
+            key = min(unused)
             raise InputError(f"{key} has no effect on this command, which takes {', '.join(axes)}. Leave it out.")
         for key in sorted(self.request.axes.keys() - set(axes)):
             self._note(f"The experiment's {key} is left out, since this command takes {', '.join(axes)}.")

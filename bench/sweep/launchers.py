@@ -10,6 +10,7 @@ from bench.errors import InputError
 from bench.sweep.grid import Grid
 
 _KINDS = {"JoblibLauncher": "joblib", "RayLauncher": "ray", "SlurmLauncher": "slurm", "LocalLauncher": "submitit"}
+_DEFAULT_LIMITS = (-1, 256)  # joblib's n_jobs, and submitit's array_parallelism
 
 
 class Launcher:
@@ -20,6 +21,7 @@ class Launcher:
         self.name = self._settings["_target_"].rpartition(".")[2]
         self.kind = _KINDS.get(self.name, "other")
         self._asked_workers: int | None = grid.top["workers"]
+        self._earlier_children: set[object] = set()
         self._check()
 
     @cached_property
@@ -109,5 +111,5 @@ class Launcher:
                 if settings[key] not in (None, value):
                     raise InputError(f"hydra.launcher.{key} has no effect: jobs run in processes. Leave it out.")
         limit = {"joblib": "n_jobs", "slurm": "array_parallelism"}.get(self.kind)
-        if limit and self._asked_workers and settings[limit] not in (-1, 256, self._asked_workers):
+        if limit and self._asked_workers and settings[limit] not in (*_DEFAULT_LIMITS, self._asked_workers):
             raise InputError(f"workers and hydra.launcher.{limit} both say how many jobs run at once. Give one.")
