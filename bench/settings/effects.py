@@ -9,6 +9,7 @@ from bench.settings import Settings
 from bench.settings.files import REQUIRED
 
 _FOLDS_ARE_FIXED = ("bench.scoring.splits.External", "bench.scoring.splits.Official", "bench.scoring.given.Given")
+_TUNER = "bench.learning.tuning.Tuner"
 
 
 def why_unused(axis: str, node: Settings, path: tuple[Any, ...], in_file: bool) -> str:
@@ -19,6 +20,10 @@ def why_unused(axis: str, node: Settings, path: tuple[Any, ...], in_file: bool) 
             return f"{who} draws no folds of its own"
         if path == ("folds",) and node.get("test_share") and str(node.get("_target_")).startswith("bench."):
             return f"{who} holds out regime.test_share, and has no folds"
+    if axis == "selection" and path in (("selector", "steps"), ("selector", "folds")):
+        selector = node["selector"]
+        if selector.get("count") and str(selector.get("_target_")).startswith("bench.learning.ranking."):
+            return "selection.selector.count is given, so no count is searched for"
     if in_file:
         return ""
     if path[1:] and path[0] == REQUIRED[axis] and "_target_" not in node[path[0]]:
@@ -30,6 +35,28 @@ def why_unused(axis: str, node: Settings, path: tuple[Any, ...], in_file: bool) 
             return f"{node['_target_']} has no parameter {key!r}"
         node = node.get(key, {})
     return ""
+
+
+def why_not_searched(path: tuple[Any, ...], model: Settings, tuning: Settings) -> str:
+    """Why the tuner never reads the search space at `path`, or an empty text if it does or if that is no space."""
+    tuner = tuning.get("tuner") or {}
+    spaces, name = tuner.get("spaces") or {}, _class_name(model.get("estimator") or {})
+    if not name or tuner.get("_target_") != _TUNER:
+        return ""
+    if path[:2] == ("model", "space") and name in spaces:
+        return f"tuning={tuning.get('name')} searches tuning.tuner.spaces.{name} in place of model.space"
+    if path[:3] == ("tuning", "tuner", "spaces") and path[3:] and path[3] != name:
+        return f"the estimator is no {path[3]}"
+    return ""
+
+
+def _class_name(estimator: Settings) -> str:
+    """Empty where there is no telling, as for a function."""
+    try:
+        target = pkgutil.resolve_name(estimator["_target_"])
+    except Exception:  # told, with its remedy, when the class is built
+        return ""
+    return target.__name__ if isinstance(target, type) else ""
 
 
 @cache

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import InterpolationResolutionError
 
 from bench.errors import InputError, describe_error
 from bench.hashing import digest
@@ -173,6 +174,11 @@ class Engine:
                 hydra_internals.launcher(config, shared, shared.job_config, self._callbacks).launch(overrides, first)
         except InputError:
             raise
+        except InterpolationResolutionError as error:
+            cause = str(error).splitlines()[0]
+            raise InputError(
+                f"Cannot resolve {error.full_key or 'a setting of Hydra'}: {cause}. Correct it."
+            ) from error
         except Exception as error:
             if self._launcher.kind == "joblib" and not here and any(_is_running(shared, name) for name in names):
                 raise JobKilledError("Its worker died, perhaps for lack of memory.") from error

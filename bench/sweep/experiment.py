@@ -1,11 +1,13 @@
 """What an experiment file asks for: its `grids`, and its `hydra.sweeper.params`."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from bench.errors import InputError
 from bench.settings import AXES, Settings
-from bench.sweep.interpolation import map_text
+from bench.settings.changes import flatten
+from bench.sweep.interpolation import map_text, mentioned
 from bench.sweep.overrides import WHOLE_SWEEP, Request, param_lines
 
 _GRID_KEYS = (*AXES, "seed", "peek", "set")
@@ -68,8 +70,28 @@ def with_settings_escaped(grids: Any) -> Any:
     if not isinstance(grids, list):
         return grids
     return [
-        grid | {"set": map_text(grid["set"], lambda line: line.replace("${", "\\${") if "=" in line else line)}
+        grid | {"set": map_text(grid["set"], lambda line: _escaped(line) if "=" in line else line)}
         if isinstance(grid, dict) and "set" in grid
         else grid
         for grid in grids
     ]
+
+
+def with_params_escaped(params: Settings, swept: list[str]) -> Settings:
+    """Likewise for an entry of `hydra.sweeper.params` that refers to something which differs from cell to cell.
+
+    The others are resolved at once, as Hydra resolves them, so they may give a list of values or choose an axis.
+    """
+    entries = flatten(params)
+    varying = {key.lstrip("+~").partition(".")[0] for key in (*entries, *swept, *AXES, "seed")}
+    for key, value in entries.items():
+        if key in AXES:
+            if names := mentioned(value).intersection(swept):
+                raise InputError(f"hydra.sweeper.params.{key} refers to {min(names)}, which is swept. Sweep {key}.")
+        elif mentioned(value) & varying or "choices." in str(value):
+            entries[key] = map_text(value, _escaped)
+    return entries
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"(?<!\\)\$\{", r"\\${", text)

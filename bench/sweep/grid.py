@@ -17,7 +17,7 @@ from bench.settings.objects import build
 from bench.sweep.axes import Axes, expanded
 from bench.sweep.composer import Composer
 from bench.sweep.edits import Edit
-from bench.sweep.experiment import Product, listed, products, sweeper_params
+from bench.sweep.experiment import Product, listed, products, sweeper_params, with_params_escaped
 from bench.sweep.hydra_internals import Glob
 from bench.sweep.overrides import Request
 from bench.sweep.point_checks import check_seeds_and_threads, require_distinct_names
@@ -149,10 +149,11 @@ class Grid:
             yield self.point(choices, lines, default_features)
 
     def _sweeper_params(self) -> Request:
-        if not self.composer.hydra["sweeper"].get("params"):
+        if not (params := self.composer.hydra["sweeper"].get("params")):
             return Request()
-        draft, key = self._maker.draft({}, self.typed.combinations()[0]), "hydra.sweeper.params"
-        return sweeper_params(self._maker.resolver.resolve(draft.tree, [key], {})[key])
+        swept = [key for key, lines in self.typed.settings.items() if len(lines) > 1]
+        tree = self._maker.draft({}, self.typed.combinations()[0]).tree | {"params": with_params_escaped(params, swept)}
+        return sweeper_params(self._maker.resolver.resolve(tree, ["params"], {})["params"])
 
     def _common(self) -> Draft:
         """The configuration with the axes that have one value, and with the first value of each setting."""
@@ -176,16 +177,17 @@ class Grid:
         if not isinstance(top["out_dir"], str):
             raise InputError(f"out_dir is {top['out_dir']!r}. Give a path as text, or leave it out to use results/.")
         if self.composer.is_single_run:
-            for key, values in {**self.typed.axes, **self.typed.settings}.items():
+            for key, values in {**self._params.axes, **self.typed.axes, **self.request.settings}.items():
                 if isinstance(values, Glob) or len(values) > 1:
                     raise InputError(f"{key} has several values, which --run (hydra.mode=RUN) forbids. Leave it out.")
 
     def _check_experiment(self, unfit: list[Edit]) -> None:
         """These are slips, unless they fit cells that the experiment asks for: in another grid, or until overridden."""
         for edit in unfit:
+            reason = self._maker.reasons.get(edit.text, f"no {edit.path[0]} there has that setting")
             if not any(self._fits_as_written(edit, product) for product in self.products):
                 raise InputError(f"In the experiment: {self._maker.misfit(edit)}")
-            self._note(f"The experiment's {edit.key} is left out of a grid that has no {edit.path[0]} to use it.")
+            self._note(f"The experiment's {edit.key} is left out of a grid: {reason}.")
 
     def _fits_as_written(self, edit: Edit, product: Product) -> bool:
         if (axis := edit.path[0]) not in AXES:

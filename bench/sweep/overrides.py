@@ -122,6 +122,9 @@ class Request:
             self.axes[axis] = value if isinstance(value, Glob) else _names(override)
 
     def _set(self, key: str, lines: list[str]) -> None:
+        given = _keys_in_dict(lines)
+        if given and _keys_in_dict(self.settings.get(key, [])) - given:  # two dicts are merged, so both must stay
+            key = f"{key}.{{{','.join(sorted(given))}}}"
         earlier = self.settings.pop(key, [""])
         if earlier[0].startswith("+") and not lines[0].startswith(("+", "~")):  # the key has still to be added
             lines = [f"++{line}" for line in lines]
@@ -140,6 +143,12 @@ def parse(line: str) -> Override:
             f"Cannot read {line!r}: {str(error).splitlines()[0]}. Write KEY=VALUE, or KEY=A,B for several values, "
             "with no spaces. Quote a value that has other signs: \"KEY='a (b)'\"."
         ) from error
+
+
+def _keys_in_dict(lines: list[str]) -> set[str]:
+    """What these overrides set inside their key, where their value is a dict."""
+    values = [parse(line).value() for line in lines if not line.startswith("~")]
+    return {key for value in values if isinstance(value, dict) for key in flatten(value)}
 
 
 def _with_quotes(line: str) -> list[str]:

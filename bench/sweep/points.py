@@ -7,8 +7,8 @@ from pathlib import Path
 from bench.errors import InputError
 from bench.learning.seeding import SEEDS
 from bench.settings import AXES, EXTRAS, Changes, Settings
-from bench.settings.changes import changes_between, flatten
-from bench.settings.effects import why_unused
+from bench.settings.changes import changes_between, flatten, is_within
+from bench.settings.effects import why_not_searched, why_unused
 from bench.settings.files import shipped_config, top_level
 from bench.settings.objects import targets
 from bench.settings.own_code import load_own_code
@@ -52,7 +52,7 @@ class PointMaker:
         self.defaults = top_level() | dict.fromkeys(("axes", "grids"))
         shipped = Edit.of_nodes(shipped_config())
         self._top_edits = [edit for edit in Edit.of_nodes(composer.base) if edit not in shipped]
-        self._reasons: dict[str, str] = {}
+        self.reasons: dict[str, str] = {}  # by an edit's text, why it last had no effect
         self._seen: list[Settings] = []
         self._loaded: set[str] = set()
 
@@ -77,7 +77,7 @@ class PointMaker:
                 self._seen.append(tree)
                 tree = tree | {"grids": with_settings_escaped(tree["grids"])} if "grids" in tree else tree
                 return Draft(tree, choices or files, [edit.text for edit in applied])
-            self._reasons |= unused
+            self.reasons |= unused
             edits = [edit for edit in edits if edit.text not in unused]
 
     def resolve(self, draft: Draft, keys: list[str]) -> Settings:
@@ -105,7 +105,7 @@ class PointMaker:
 
     def misfit(self, edit: Edit) -> str:
         """Why a setting had an effect on no point, and what to do."""
-        reason = self._reasons.get(edit.text)
+        reason = self.reasons.get(edit.text)
         if edit.path[-1] in SEEDS and edit.action != "delete":
             return f"{edit.key} has no effect on this sweep. Every seed comes from `seed`: write seed=1, or seed=0,1."
         if reason:
@@ -124,7 +124,10 @@ class PointMaker:
         """A top-level key that config.yaml lacks can only be there for other settings to refer to."""
         added = {key for tree in self._seen for key in tree} - {*self.defaults, *AXES}
         used = mentioned([self._seen, self._composer.hydra]) if added else set()
-        for key in sorted(added - (used - {"job"})):  # the engine sets `job`, for hydra.sweep.subdir
+        if unused := added - (used - {"job"}):  # the engine sets `job`, for hydra.sweep.subdir
+            key = min(unused)
+            if "." in key:
+                raise InputError(f"Nothing uses the setting {key!r}. In a file, nest it: `regime: {{folds: 3}}`.")
             raise InputError(f"Nothing uses the setting {key!r}. An axis's setting starts with the axis: regime.folds.")
 
     def _changes(self, files: dict[str, str], written: Settings, settings: Settings) -> Changes:
@@ -135,7 +138,7 @@ class PointMaker:
             names = mentioned(text)
             if names - {"seed"} and (key in changes or names & (written.keys() - {*self.defaults, *AXES})):
                 changes.pop(key, None)
-                resolved = {name: value for name, value in values.items() if _is_within(name, key)}
+                resolved = {name: value for name, value in values.items() if is_within(name, key)}
                 changes |= changes_between(dict.fromkeys(resolved, text), resolved)
         return dict(sorted(changes.items()))
 
@@ -157,6 +160,10 @@ def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settin
         return "model=mean has nothing to configure, select or tune"
     if files.get("tuning") == "none" and edit.path[:2] == ("model", "space"):
         return "only a tuner reads model.space, and there is no tuning=optuna"
+    if tree.get("model") and tree.get("tuning"):
+        reasons = [why_not_searched(path, tree["model"], tree["tuning"]) for path, _ in leaves(edit.path, edit.value)]
+        if reasons and all(reasons):
+            return reasons[0]
     if axis not in AXES or edit.action == "delete":
         return ""
     in_file, in_the_end = ({dotted(path) for path, _ in leaves((axis,), each[axis])} for each in (start, tree))
@@ -164,7 +171,3 @@ def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settin
         if dotted(path) in in_the_end and (reason := why_unused(axis, tree[axis], path[1:], dotted(path) in in_file)):
             return reason
     return ""
-
-
-def _is_within(key: str, parent: str) -> bool:
-    return f"{key}.".startswith(f"{parent}.")

@@ -142,3 +142,8 @@ def test_a_lone_job_that_killed_the_sweep_gets_a_worker_the_next_time(request):
     )
     assert (first.returncode, second.returncode) == (-signal.SIGKILL, 0), second.stderr
     assert "Its worker died" in second.stdout
+
+
+def test_a_slip_in_the_jobs_folder_name_is_named():
+    with pytest.raises(InputError, match=r"Cannot resolve hydra\.sweep\.subdir.*'nope'"):
+        launch("hydra.sweep.subdir=${nope}")

@@ -7,6 +7,7 @@ import pytest
 from omegaconf import OmegaConf
 
 from bench.errors import InputError
+from bench.settings.changes import as_text
 from bench.sweep import composer
 from bench.sweep.engine import Engine
 from tests.sweep.planning import ONE_COHORT, experiment, grid_of, points, values, write
@@ -20,6 +21,7 @@ pytestmark = pytest.mark.usefixtures("cwd")
         "+model.estimator.max_leaf_nodes=4 ++model.estimator.n_estimators=9 ~model.estimator.max_samples",
         "~regime.gap=100 quality.sbp.0=70 model.estimator={max_depth:3} +k=4 regime.folds=${k}",
         "+model.estimator.ccp_alpha=1 model.estimator.ccp_alpha=2 seed=3 quality.dbp=[1,2]",
+        "model.estimator={max_depth:3} model.estimator={min_samples_leaf:9} model.estimator={max_depth:4}",
     ],
 )
 def test_settings_give_what_hydra_composes(lines):
@@ -67,6 +69,9 @@ def test_an_override_takes_effect(line, key, expected):
         ("model=mean +model.estimator.strategy=median", "model.estimator.strategy has no effect.*model=mean"),
         ("model=mean tuning=optuna", "tuning=optuna has no effect on model=mean"),
         ("model.space.alpha.low=1", "only a tuner reads model.space"),
+        ("model=svr tuning=tai2024 model.space.C.high=1,50", "searches tuning.tuner.spaces.SupportVectors in place"),
+        ("model=ridge tuning=tai2024 tuning.tuner.spaces.SupportVectors.C.high=9", "is no SupportVectors"),
+        ("selection=mrmr selection.selector.count=3 selection.selector.steps=2,4", "no count is searched for"),
         ("~model", "~model=NAME"),
         ("~model=cnn", "~model=cnn leaves nothing out"),
         ("model=rf ~model=rf", "leaves out every value"),
@@ -109,6 +114,12 @@ PARAMS = "hydra: {sweeper: {params: {model: 'ridge,rf', regime.folds: 'range(3,5
         (PARAMS, "", {("ridge", 3), ("ridge", 4), ("rf", 3), ("rf", 4)}),
         (PARAMS, "model=svr regime.folds=2", {("svr", 2)}),
         (PARAMS + "\ngrids: [{model: [svr], set: [regime.folds=9]}]", "regime.folds=2", {("ridge", 2), ("rf", 2)}),
+        ("hydra: {sweeper: {params: {seed: '2,3', regime.folds: '${seed}'}}}", "model=rf", {("rf", 2), ("rf", 3)}),
+        ("hydra: {sweeper: {params: {+k: '2,3', regime.folds: '${k}'}}}", "model=rf", {("rf", 2), ("rf", 3)}),
+        ("k: 9\nhydra: {sweeper: {params: {regime.folds: '${k}'}}}", "model=rf k=2,3", {("rf", 2), ("rf", 3)}),
+        ("k: '2,3'\nhydra: {sweeper: {params: {regime.folds: '${k}'}}}", "model=rf", {("rf", 2), ("rf", 3)}),
+        ("hydra: {sweeper: {params: {regime.folds: '\\${seed}'}}}", "model=rf seed=2,3", {("rf", 2), ("rf", 3)}),
+        ("grids: [{model: rf, set: ['regime={folds:3}']}]", "regime={gap:7}", {("rf", 3)}),
         ("model: ridge", "", {("ridge", 5)}),
         ("model: [ridge, rf]\nregime: {folds: 3}", "", {("ridge", 3), ("rf", 3)}),
         ("model: ridge", "model=rf", {("rf", 5)}),
@@ -132,6 +143,8 @@ def test_an_experiment_sets_the_grid_and_the_command_line_overrides_it(text, lin
         ("model: {estimator: {random_state: 3}}", "seed=3"),
         ("hydra: {sweeper: {params: {sead: '1,2'}}}", "'sead'. Did you mean seed"),
         ("model: {name: ridge}", "would call both ridge and svr 'ridge'"),
+        ("regime.folds: 3", "nest it"),
+        ("hydra: {mode: RUN, sweeper: {params: {seed: '1,2'}}}", "seed has several values"),
         ("launcher: ray", "`launcher` is not a setting"),
     ],
 )
@@ -151,6 +164,26 @@ def test_an_experiments_setting_whose_cells_the_command_line_removes_gets_a_note
     mine = experiment("grids: [{model: [rf], set: [model.estimator.n_estimators=3]}]")
     assert values(points(mine, "model=ridge"), "model.name") == {"ridge"}
     assert "model.estimator.n_estimators is left out" in caplog.text
+
+
+def test_the_note_on_an_experiments_setting_gives_the_reason(caplog):
+    points(experiment("model: {space: {max_features: {high: 0.9}}}"), "model=rf")
+    assert "model.space.max_features.high is left out of a grid: only a tuner reads model.space" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("line", "variant"),
+    [
+        ("model.estimator.max_samples=null", "model.estimator.max_samples=null"),
+        ("~model.estimator.max_samples", "~model.estimator.max_samples"),
+        ("~model.estimator.max_depth", "~model.estimator.max_depth"),  # null in the file
+        ("+model.estimator.max_leaf_nodes=null", "model.estimator.max_leaf_nodes=null"),
+        ("model.estimator.max_depth={a:1}", "model.estimator.max_depth.a=1"),
+    ],
+)
+def test_a_null_and_an_absent_key_give_cells_different_names(line, variant):
+    [point] = points("model=rf", "regime=inter", line)
+    assert as_text(point.changes) == variant
 
 
 def test_a_random_state_in_a_model_file_still_runs_and_gets_a_note(caplog):
