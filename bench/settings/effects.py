@@ -22,7 +22,7 @@ def why_unused(axis: str, node: Settings, path: tuple[Any, ...], in_file: bool) 
             return f"{who} holds out regime.test_share, and has no folds"
     if axis == "selection" and path in (("selector", "steps"), ("selector", "folds")):
         selector = node["selector"]
-        if selector.get("count") and str(selector.get("_target_")).startswith("bench.learning.ranking."):
+        if str(selector.get("_target_")).startswith("bench.learning.ranking.") and selector.get("count"):
             return "selection.selector.count is given, so no count is searched for"
     if in_file:
         return ""
@@ -40,8 +40,8 @@ def why_unused(axis: str, node: Settings, path: tuple[Any, ...], in_file: bool) 
 def why_not_searched(path: tuple[Any, ...], model: Settings, tuning: Settings) -> str:
     """Why the tuner never reads the search space at `path`, or an empty text if it does or if that is no space."""
     tuner = tuning.get("tuner") or {}
-    spaces, name = tuner.get("spaces") or {}, _class_name(model.get("estimator") or {})
-    if not name or tuner.get("_target_") != _TUNER:
+    spaces = tuner.get("spaces") if isinstance(tuner, dict) and tuner.get("_target_") == _TUNER else None
+    if not spaces or not (name := _class_name(model.get("estimator") or {})):
         return ""
     if path[:2] == ("model", "space") and name in spaces:
         return f"tuning={tuning.get('name')} searches tuning.tuner.spaces.{name} in place of model.space"

@@ -160,7 +160,7 @@ def _why_unused(edit: Edit, files: dict[str, str], start: Settings, tree: Settin
         return "model=mean has nothing to configure, select or tune"
     if files.get("tuning") == "none" and edit.path[:2] == ("model", "space"):
         return "only a tuner reads model.space, and there is no tuning=optuna"
-    if tree.get("model") and tree.get("tuning"):
+    if axis in ("model", "tuning") and all(isinstance(tree.get(key), dict) for key in ("model", "tuning")):
         reasons = [why_not_searched(path, tree["model"], tree["tuning"]) for path, _ in leaves(edit.path, edit.value)]
         if reasons and all(reasons):
             return reasons[0]

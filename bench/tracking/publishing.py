@@ -3,6 +3,7 @@
 The report and the logging are imported only where there is something to build, which a repeated sweep has not.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,17 +12,20 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bench.cell.identity import Cell
+from bench.errors import InputError
 from bench.records import Run
 from bench.report import freshness
 from bench.report.stability import agreement_between
-from bench.tracking import run_state
+from bench.tracking import experiments, run_state
 from bench.tracking.store import Store
-from bench.tracking.stored_run import StoredRun
+from bench.tracking.stored_run import StoredRun, newest_first
+from bench.types import TARGETS
 
 if TYPE_CHECKING:
     from bench.report.build import Report
 
 _EFFECTS = [f"{name}{end}" for name in ("difference", "ratio") for end in ("", "_lo", "_hi")]
+_EFFECT_METRICS = {f"{target}_leakage_{name}" for target in TARGETS for name in (*_EFFECTS, "shap_agreement")}
 
 
 @contextmanager
@@ -34,16 +38,25 @@ def snapshot(store: Store) -> Iterator[list[StoredRun]]:
 def publish(store: Store, out_dir: Path) -> "Report":
     """Write leaderboard.csv and report.html from the current runs."""
     with snapshot(store) as stored:
-        return _build(store, stored, store.runs(stored), out_dir)
+        runs = store.runs(stored)
+        if store.experiment and not runs:  # a slip in its name must not empty the report
+            raise InputError(
+                f"The experiment {store.experiment!r} has no finished run in {store.address}. "
+                f"Correct or unset {experiments.NAME_VARIABLE} and {experiments.ID_VARIABLE}."
+            )
+        return _build(store, stored, runs, out_dir)
 
 
 def conclude(store: Store, stored: list[StoredRun], cells: list[Cell]) -> list[Run]:
     """Put these cells' runs on the leaderboard, and bring the report up to date. Returns those that finished."""
     done = run_state.settle(store, cells, stored)
     runs = store.runs(stored)
+    by_id = {run.run_id: run for run in runs}
+    if others := store.search_elsewhere():
+        stored = newest_first([*stored, *others])
+        runs = store.runs(stored)
     if not freshness.is_fresh(runs, store.out_dir):
         _build(store, stored, runs, store.out_dir)
-    by_id = {run.run_id: run for run in runs}
     return [by_id[done[cell.id].run_id] for cell in cells if cell.id in done and done[cell.id].run_id in by_id]
 
 
@@ -57,14 +70,21 @@ def _build(store: Store, stored: list[StoredRun], runs: list[Run], out_dir: Path
 
 
 def _log_effects(store: Store, stored: list[StoredRun], effects: pd.DataFrame, runs: dict[str, Run]) -> None:
-    from bench.tracking.writing import log_metrics
+    from bench.tracking.writing import log_metrics, withdraw_metrics
 
-    logged = {run.run_id: run.data.metrics for run in stored}
+    measured: dict[str, dict[str, float]] = {run_id: {} for run_id in runs}
+    for effect in effects.to_dict("records"):
+        measured[effect["run_id"]] |= _metrics(effect, runs)
     with store.guarded():
-        for effect in effects.to_dict("records"):
-            earlier = logged.get(effect["run_id"], {})
-            if changed := {name: value for name, value in _metrics(effect, runs).items() if earlier.get(name) != value}:
-                log_metrics(store, effect["run_id"], changed)
+        for run in stored:
+            if run.run_id not in measured:
+                continue
+            now, earlier = measured[run.run_id], run.data.metrics
+            if changed := {name: value for name, value in now.items() if earlier.get(name) != value}:
+                log_metrics(store, run.run_id, changed)
+            logged = [name for name, value in earlier.items() if name in _EFFECT_METRICS and not math.isnan(value)]
+            if without_twin := [name for name in logged if name not in now]:
+                withdraw_metrics(store, run.run_id, without_twin)
 
 
 def _metrics(effect: dict[str, Any], runs: dict[str, Run]) -> dict[str, float]:

@@ -16,9 +16,9 @@ ABANDONED_AFTER_S = 24 * 3600
 
 
 def finished(store: Store, runs: list[StoredRun], cells: Iterable[Cell]) -> dict[str, StoredRun]:
-    """By cell id, the newest whole run of each cell that has one, with all the extras that the cell asks for."""
+    """By cell id, a whole run with all the extras that the cell asks for: the current one, or else the newest."""
     wanted, found = {cell.id: cell for cell in cells}, {}
-    for run in runs:
+    for run in sorted(runs, key=lambda run: not run.current):  # reopening a replaced run makes it the newest
         cell = wanted.get(run.cell)
         if cell and cell.id not in found and run.finished and cell.extras <= run.extras and store.record(run):
             found[cell.id] = run

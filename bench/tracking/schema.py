@@ -87,8 +87,11 @@ def _moved_experiments(connection: sqlite3.Connection, root: Path) -> dict[str, 
     locations = dict(connection.execute("SELECT name, artifact_location FROM experiments"))
     elsewhere = {name: location or "" for name, location in locations.items() if location != root.as_uri()}
     tagged = "SELECT name FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ? AND value = ?"
-    own = {*EXPERIMENTS.values(), *(name for (name,) in connection.execute(tagged, MADE_BY))}
-    # A user may have made an experiment of our name, with a place of their own choosing.
+    own = {name for (name,) in connection.execute(tagged, MADE_BY)}
+    # Those of format 1 have no tag. But a user may have made one of our name, with a place of their own choosing.
+    if untagged := (elsewhere.keys() & EXPERIMENTS.values()) - own:
+        former_roots = {locations.get("Default"), *_places_of_runs_now_in(connection, root)}
+        own |= {name for name in untagged if elsewhere[name] in former_roots}
     moved = {name: root for name in own if re.fullmatch(f"file:.*/{root.name}", elsewhere.get(name, ""))}
     # In a store of format 1, `Default` shares our folder. New runs there would bring the old path back to life.
     if any(elsewhere[name] == elsewhere.get("Default") for name in moved) and _is_gone(elsewhere["Default"]):
@@ -97,6 +100,12 @@ def _moved_experiments(connection: sqlite3.Connection, root: Path) -> dict[str, 
         if (found := _EXPERIMENT_FOLDER.fullmatch(old)) and (root / found[1]).exists() and _is_gone(old):
             moved[name] = root / found[1]
     return moved
+
+
+def _places_of_runs_now_in(connection: sqlite3.Connection, root: Path) -> set[str]:
+    """The artifact locations of the experiments that have a run's files in `root`."""
+    runs = connection.execute("SELECT run_uuid, artifact_location FROM runs JOIN experiments USING (experiment_id)")
+    return {location for run_id, location in runs if (root / run_id).exists()}
 
 
 def _is_gone(location: str) -> bool:

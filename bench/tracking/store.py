@@ -19,7 +19,7 @@ from bench.hashing import digest
 from bench.records import FORMAT_VERSION, Record, Run
 from bench.tracking import addresses, earlier_runs, environment, experiments, listing, opening, record_file, sqlite
 from bench.tracking.experiments import EXPERIMENTS
-from bench.tracking.stored_run import StoredRun
+from bench.tracking.stored_run import StoredRun, newest_first
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -37,6 +37,7 @@ class Store:
     uri: str
     experiment: str = ""  # the one that the user chose, in place of bpbench's two
     for_logging: bool = True
+    others_only: bool = False  # search the experiments that would not be searched otherwise
     _experiments: dict[str, "Experiment"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
@@ -131,7 +132,11 @@ class Store:
             tagged = self._ask_mlflow(cell) if cell else self._all_tagged()
         # A user's run can have all our tags, but hardly our predictions too.
         own = [run for run in tagged if run.has_own_marks or (run.finished and self._has_predictions(run))]
-        return sorted(own, key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)
+        return newest_first(own)
+
+    def search_elsewhere(self) -> list[StoredRun]:
+        """The runs that `bpbench report` shows beyond those that a sweep searches."""
+        return [] if self.experiment or self.remote else replace(self, others_only=True).search()
 
     def find(self, start: str) -> list[StoredRun]:
         """The finished runs whose id begins so. An id needs no experiment, so a chosen one is only tried first."""
@@ -155,7 +160,10 @@ class Store:
         return runs
 
     def _ask_mlflow(self, cell: str) -> list[StoredRun]:
-        return listing.tagged_runs(self.client, experiments.active_ids(self.client, self._searched), cell)
+        ids = experiments.active_ids(self.client, self._searched)
+        if self.others_only:
+            ids = [other for other in experiments.active_ids(self.client, None) if other not in ids]
+        return listing.tagged_runs(self.client, ids, cell)
 
     @property
     def _searched(self) -> list[str] | None:
@@ -167,7 +175,7 @@ class Store:
     def _saved_listing(self) -> listing.SavedListing | None:
         if not (self.database and (state := sqlite.state(self.database))):
             return None
-        name = digest(self._searched, os.environ.get("MLFLOW_WORKSPACE"))
+        name = digest(self._searched, self.others_only, os.environ.get("MLFLOW_WORKSPACE"))
         return listing.SavedListing(self.out_dir / "cache" / "listings" / name, [str(self.database), *state])
 
     def runs(self, stored: list[StoredRun] | None = None) -> list[Run]:
@@ -179,7 +187,8 @@ class Store:
             if run := self.read(candidate):
                 runs[candidate.slot] = run
             else:
-                print(f"Left out {candidate.info.run_name}: its artifacts are missing or damaged.", file=sys.stderr)
+                name, place = candidate.info.run_name, addresses.without_secrets(candidate.info.artifact_uri)
+                print(f"Left out {name}: its artifacts are missing or damaged, in {place}.", file=sys.stderr)
         return list(runs.values())
 
     def read(self, stored: StoredRun) -> Run | None:

@@ -95,3 +95,7 @@ class StoredRun:
     @property
     def being_logged(self) -> bool:
         return not self.finished and self.info.status == "RUNNING"
+
+
+def newest_first(runs: list[StoredRun]) -> list[StoredRun]:
+    return sorted(runs, key=lambda run: (run.info.end_time or 0, run.run_id), reverse=True)

@@ -72,6 +72,11 @@ def log_metrics(store: Store, run_id: str, values: dict[str, Any]) -> None:
     _log_batch(store, run_id, _metrics(values), {})
 
 
+def withdraw_metrics(store: Store, run_id: str, names: list[str]) -> None:
+    """MLflow cannot delete a metric, so its latest value becomes NaN."""
+    _log_batch(store, run_id, [Metric(name, math.nan, int(time.time() * 1000), 0) for name in names], {})
+
+
 def _start(store: Store, cell: Cell, seconds: float, tags: dict[str, str]) -> Any:
     """Make the run, with its tags and datasets, and return MLflow's `RunInfo`."""
     summary, labels = cell.task.cohort.summary, cell.labels

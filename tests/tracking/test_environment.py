@@ -36,6 +36,22 @@ def test_a_named_experiment_gets_its_own_runs_and_they_are_found_without_the_nam
     assert moved.client.get_experiment_by_name("my study").artifact_location == moved.artifact_root.as_uri()
 
 
+def test_a_sweep_keeps_other_experiments_runs_in_the_report(out, monkeypatch):
+    with monkeypatch.context() as shell:
+        shell.setenv("MLFLOW_EXPERIMENT_NAME", "my study")
+        assert sweep(out, *ONE_CELL, "regime=intra") == 0
+    assert sweep(out, *ONE_CELL) == 0
+    assert set(leaderboard(out).regime) == {"inter", "intra"}
+
+
+def test_a_slip_in_the_experiments_name_leaves_the_report_as_it_is(out, monkeypatch, capsys):
+    before = (out / "leaderboard.csv").read_bytes()
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "typo")
+    assert main(["report", f"out_dir={out}"]) == 2
+    assert "'typo' has no finished run" in capsys.readouterr().err
+    assert (out / "leaderboard.csv").read_bytes() == before
+
+
 def test_an_experiment_that_was_made_in_the_ui_moves_with_the_folder(out):
     client = client_of(out)
     experiment_id = client.create_experiment("mine", str(out / "artifacts" / "3"))  # where the server puts it

@@ -1,5 +1,6 @@
 """bpbench shares a store with its user, and changes only what it made."""
 
+import math
 import shutil
 from itertools import product
 from pathlib import Path
@@ -88,3 +89,29 @@ def test_a_finished_run_that_the_user_reopened_stays_and_is_not_run_again(out, m
         assert after_a_sweep() == ["RUNNING"]
         raise ZeroDivisionError("the user's script fails")
     assert after_a_sweep() == ["FAILED"]
+
+
+def test_a_users_experiment_of_our_name_keeps_a_place_that_is_named_like_ours(tmp_path):
+    (out := tmp_path / "results").mkdir()
+    place = (tmp_path / "nas" / "artifacts").as_uri()
+    client_of(out).create_experiment("bpbench", place)
+    assert Store.open(out, create=True).experiment_for(simulated=False).artifact_location == place
+
+
+def test_a_replaced_run_that_the_user_reopened_stays_replaced(out):
+    [old], store = set(leaderboard(out).run_id), Store.open(out)
+    assert sweep(out, *ONE_CELL, "save_model=true") == 0
+    [new] = set(leaderboard(out).run_id) - {old}
+    store.client.set_terminated(old)  # as the end of `with mlflow.start_run(old)` does
+    assert sweep(out, *ONE_CELL) == 0
+    assert set(leaderboard(out).run_id) == {new}
+
+
+def test_the_leakage_effect_is_withdrawn_when_the_user_deletes_the_leaky_run(out):
+    [honest] = set(leaderboard(out).run_id)
+    assert sweep(out, *ONE_CELL, "regime=intra") == 0
+    [leaky], client = set(leaderboard(out).run_id) - {honest}, client_of(out)
+    assert math.isfinite(client.get_run(honest).data.metrics["sbp_leakage_difference"])
+    client.delete_run(leaky)
+    assert sweep(out, *ONE_CELL) == 0
+    assert math.isnan(client.get_run(honest).data.metrics["sbp_leakage_difference"])
