@@ -5,8 +5,8 @@ from bench.sweep.grid import Grid, Point
 FEATURES = "ppg"
 QUICK_MODELS = ("ridge", "svr")
 NOTE = (
-    f"With no data this is a short tour: every model on {FEATURES}, and every feature group with "
-    f"{' and '.join(QUICK_MODELS)}. Name any axis, as in dataset=sim_uci, to get all combinations."
+    f"With no data this is a short tour: every feature group with {' and '.join(QUICK_MODELS)}, and every model on "
+    f"the first dataset's {FEATURES}. Name any axis, as in dataset=sim_uci, to get all combinations."
 )
 
 
@@ -20,6 +20,10 @@ def is_tour(grid: Grid, points: list[Point]) -> bool:
 
 
 def shortened(points: list[Point]) -> list[Point]:
-    return [
-        point for point in points if point.choices["features"] == FEATURES or point.choices["model"] in QUICK_MODELS
-    ]
+    return [point for point in points if _is_shown(point.choices, first_dataset=points[0].choices["dataset"])]
+
+
+def _is_shown(choices: dict[str, str], first_dataset: str) -> bool:
+    if choices["model"] in QUICK_MODELS:
+        return True
+    return choices["features"] == FEATURES and (choices["model"] == "mean" or choices["dataset"] == first_dataset)

@@ -82,8 +82,9 @@ def planned(*arguments):
 def test_with_no_data_a_short_tour_shows_every_value_that_the_whole_product_does(out):
     tour, whole = planned(), planned("regime=intra,inter")
     assert len(whole) == (5 + 2 + 3) * 6 * 2  # the feature groups that each dataset allows, models, regimes
-    assert len(tour) < 0.6 * len(whole)
-    for axis in ("features", "model", "regime"):
+    assert len(tour) < 0.5 * len(whole)
+    assert {cell["model"] for cell in tour} == {cell["model"] for cell in whole}
+    for axis in ("features", "regime"):
         shown, possible = ({(cell["dataset"], cell[axis]) for cell in cells} for cells in (tour, whole))
         assert shown == possible
     assert len(planned(experiment("seed: 0"))) == len(whole)
