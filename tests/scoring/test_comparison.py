@@ -35,6 +35,16 @@ def test_segments_are_matched_with_restarting_ids_or_none(tables):
         assert vars(other) == pytest.approx(vars(expected))
 
 
+def test_only_another_draw_of_the_folds_widens_the_interval(tables):
+    a, shuffled = tables
+    b = shuffled.sort_index()
+    same = paired(a, b, "sbp")
+    assert vars(paired(a, shuffled.assign(fold=shuffled.fold + 1), "sbp")) == pytest.approx(vars(same))
+    redrawn = paired(a, b.assign(fold=pd.factorize(b.subject)[0] // 40), "sbp")
+    assert redrawn.difference == pytest.approx(same.difference)
+    assert redrawn.difference_hi - redrawn.difference_lo > 1.4 * (same.difference_hi - same.difference_lo)
+
+
 def test_a_clear_difference_survives_correction_for_a_million_tests(tables):
     assert 0 < paired(*tables, "sbp").p_value < 0.05 / 1e6
 
