@@ -8,7 +8,7 @@ comma := ,
 READY := .venv/ready-$(subst $(comma),-,$(EXTRAS))
 PACKAGE := -c constraints.txt -e ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
 
-.PHONY: sweep setup test test-slow lint data ui benchmark
+.PHONY: sweep setup test test-slow test-exhaustive lint data ui benchmark
 
 sweep: $(READY)
 	@$(BIN)/bpbench sweep $(WITH_DATA) $(ARGS)
@@ -19,7 +19,10 @@ test: $(READY)
 	$(BIN)/pytest -n auto --dist loadfile -m "not slow" $(ARGS)
 
 test-slow: $(READY)
-	$(BIN)/pytest -n auto --dist loadfile -m slow $(ARGS)
+	$(BIN)/pytest -n auto --dist loadfile -m "slow and not exhaustive" $(ARGS)
+
+test-exhaustive: $(READY)
+	$(BIN)/pytest -n auto -m exhaustive $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

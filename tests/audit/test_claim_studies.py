@@ -8,6 +8,8 @@ import pytest
 from bench.audit.claim import Study, check_claim
 from bench.audit.claim_text import read_figures
 
+pytestmark = pytest.mark.slow
+
 STUDIES = 1000
 
 

@@ -71,6 +71,7 @@ def test_fewer_than_nine_tested_subjects_get_no_interval(name, subjects):
     assert math.isnan(coverage(Ridge(), subjects, regime(name), cohorts=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "repeats", "subjects"),
     [
@@ -86,6 +87,8 @@ def test_nine_tenths_of_a_new_persons_segments_are_covered(name, repeats, subjec
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("subjects", SIZES)
+@pytest.mark.parametrize(
+    "subjects", [SIZES[0], *(pytest.param(size, marks=pytest.mark.exhaustive) for size in SIZES[1:])]
+)
 def test_a_model_that_memorises_is_covered_too(subjects):
     assert LEAST <= coverage(ExtraTreesRegressor(10, random_state=0), subjects, regime("inter"), cohorts=100) <= MOST

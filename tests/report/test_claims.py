@@ -53,6 +53,7 @@ def test_a_verdict_takes_the_papers_data_and_enough_subjects(dataset, subjects, 
     assert row["Ours, their protocol"].value == pytest.approx(mae)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("metric", ["mae", "sd"])
 def test_a_paper_that_did_just_what_we_do_is_hardly_ever_said_not_to_reproduce(metric):
     drawn = run("rf", "intra", 8, subjects=33)

@@ -29,7 +29,15 @@ def effect(cohort, model, seed=0, honest=None, **settings):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("model", "folds"), [(Ridge(), 5), (Ridge(), 2), (KNeighborsRegressor(), 5)], ids=str)
+@pytest.mark.parametrize(
+    ("model", "folds"),
+    [
+        (Ridge(), 5),
+        pytest.param(Ridge(), 2, marks=pytest.mark.exhaustive),
+        pytest.param(KNeighborsRegressor(), 5, marks=pytest.mark.exhaustive),
+    ],
+    ids=str,
+)
 def test_with_no_subject_effect_at_most_8_percent_of_200_cohorts_show_leakage(model, folds):
     share = np.mean([effect(simulated(seed), model, seed, folds=folds).p_value < 0.05 for seed in range(200)])
     assert share <= 0.08, share

@@ -20,6 +20,7 @@ def written(out):
     return (out / "report.html").stat().st_mtime_ns
 
 
+@pytest.mark.slow
 def test_the_report_is_built_again_only_if_its_runs_or_its_files_changed(out, capsys):
     sweep(out, *CELL)
     first, _ = written(out), capsys.readouterr()
@@ -55,6 +56,7 @@ def test_an_edit_of_bpbench_outdates_the_report(source, tmp_path, monkeypatch):
     assert not freshness.is_fresh([], tmp_path / "results")
 
 
+@pytest.mark.slow
 def test_a_sweep_with_nothing_to_run_imports_nothing_that_fits_or_draws(out):
     sweep(out, *CELL)
     script = "import sys; from bench.cli import main; assert main(sys.argv[1:]) == 0; print(*sys.modules)"

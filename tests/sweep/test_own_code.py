@@ -50,12 +50,14 @@ def recording(tmp_path):
     return tmp_path / "pulse.csv", pulse
 
 
+@pytest.mark.slow
 def test_the_examples_run_and_the_model_gets_the_functions_columns(example):
     assert set(leaderboard(example / "results").model) == {"log_ridge"}
     card = json.loads(next(example.rglob("card.json")).read_text())
     assert card["columns"][45:] == ["longest_rise_s", "above_mean"]
 
 
+@pytest.mark.slow
 def test_editing_the_class_runs_its_cell_again_and_replaces_its_rows(example, tmp_path):
     folder = shutil.copytree(example, tmp_path / "edited")
     source = folder / "my_models.py"
@@ -76,6 +78,7 @@ def test_editing_a_module_that_the_users_module_imports_changes_its_hash(tmp_pat
     assert len(hashes) == 2
 
 
+@pytest.mark.slow
 def test_a_saved_model_predicts_alike_through_the_command_and_through_mlflow(example, recording, tmp_path):
     (path, pulse), out = recording, example / "results"
     [run_id] = set(leaderboard(out).run_id)
