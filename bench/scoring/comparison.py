@@ -71,9 +71,6 @@ def _same_folds(a: pd.DataFrame, b: pd.DataFrame) -> bool:
     key = [name for name in ("subject", "segment", "repeat") if name in a and name in b]
     if not key or "fold" not in a or "fold" not in b:
         return True
-    layout = [*key, "record", "fold", "split"]
-    if a.filter(layout).equals(b.filter(layout)):
-        return True
     first, second = (table.loc[sides(table)[1], [*key, "fold"]].astype("str").drop_duplicates() for table in (a, b))
     pairs = first.merge(second, on=key).filter(["repeat", "fold_x", "fold_y"]).drop_duplicates()
     return not any(pairs.drop(columns=fold).duplicated().any() for fold in ("fold_x", "fold_y"))
