@@ -50,14 +50,14 @@ def publish(store: Store, out_dir: Path) -> "Report":
 def conclude(store: Store, stored: list[StoredRun], cells: list[Cell]) -> list[Run]:
     """Put these cells' runs on the leaderboard, and bring the report up to date. Returns those that finished."""
     done = run_state.settle(store, cells, stored)
+    stored = newest_first([*stored, *store.search_elsewhere()])
     runs = store.runs(stored)
-    by_id = {run.run_id: run for run in runs}
-    if others := store.search_elsewhere():
-        stored = newest_first([*stored, *others])
-        runs = store.runs(stored)
     if not freshness.is_fresh(runs, store.out_dir):
         _build(store, stored, runs, store.out_dir)
-    return [by_id[done[cell.id].run_id] for cell in cells if cell.id in done and done[cell.id].run_id in by_id]
+    by_id = {run.run_id: run for run in runs}
+    chosen = [done[cell.id] for cell in cells if cell.id in done and done[cell.id].current]
+    # A newer run in another experiment may hold a cell's row of the leaderboard.
+    return [run for each in chosen if (run := by_id.get(each.run_id) or store.read(each))]
 
 
 def _build(store: Store, stored: list[StoredRun], runs: list[Run], out_dir: Path) -> "Report":
